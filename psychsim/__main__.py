@@ -1,0 +1,3 @@
+from psychsim.cli import main
+
+main()

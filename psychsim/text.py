@@ -1,0 +1,40 @@
+"""Decode text as editors save it, and make names safe to print or to use in a path."""
+
+import codecs
+import re
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def unicode_encoding(data: bytes) -> str | None:
+    """The Unicode encoding that `data` is in, or None for a legacy code page or a binary file."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    if head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def printable(text: object) -> str:
+    """Replace the characters that a terminal would take as commands."""
+    return CONTROL_CHARACTERS.sub("\ufffd", str(text))
+
+
+def file_name(name: object) -> str:
+    """A single, portable path component made from any name."""
+    safe = re.sub(r"[^\w-]+", "_", str(name)).strip("_-")[:60] or "unnamed"
+    reserved_on_windows = re.fullmatch(r"(?i)con|prn|aux|nul|com\d|lpt\d", safe)
+    return safe + "_" if reserved_on_windows else safe
