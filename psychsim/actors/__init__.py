@@ -1,0 +1,1 @@
+"""How a subject sees, decides and learns: one model a file."""

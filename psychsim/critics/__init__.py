@@ -1,0 +1,1 @@
+"""Reward prediction, and how far to trust it."""

@@ -1,0 +1,62 @@
+"""The interface of a critic, and the running mean that the built-in ones share."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from numba import njit
+from pydantic import Field
+
+from psychsim.arrays import FloatArray, IntArray
+from psychsim.cohort import Cohort
+from psychsim.settings import Kind
+
+Teaching = tuple[FloatArray, FloatArray]  # prediction error and gain, one of each per subject
+
+
+class CriticParameters(Kind):
+    def check(self, task_count: int) -> None:
+        """Raise a Problem if the critic cannot follow that many tasks."""
+
+
+class Critic:
+    """Turns feedback into a teaching signal, for a batch of subjects at once."""
+
+    Parameters: ClassVar[Any] = CriticParameters
+
+    def __init__(self, parameters: Any, cohort: Cohort) -> None:
+        self.parameters = parameters
+        self.cohort = cohort
+        self.setup()
+
+    def setup(self) -> None:
+        """Make the critic's state. Random numbers come from `self.cohort.streams(purpose)`."""
+
+    def start_block(self, mixed: bool) -> None:
+        """Called before each block with learning on. `mixed`: it holds more than one task."""
+
+    def evaluate(self, task: IntArray, reward: FloatArray) -> Teaching:
+        """`reward` is +1 (told right), -1 (told wrong) or 0 (no feedback)."""
+        raise NotImplementedError
+
+
+class MeanParameters(CriticParameters):
+    window: int = Field(50, ge=1, le=10**9, description="Trials that a running mean spans.")
+
+
+class MeanCritic(Critic):
+    """Holds a running mean of reward per task and, last, one that all tasks share."""
+
+    def setup(self) -> None:
+        self.means = np.zeros((self.cohort.size, len(self.cohort.tasks) + 1, 2))  # mean, count
+        self.window = float(self.parameters.window)
+        self.error = np.zeros(self.cohort.size)
+        self.gain = np.ones(self.cohort.size)
+
+
+@njit(cache=True, inline="always")
+def absorb(means: FloatArray, subject: int, slot: int, reward: float, window: float) -> float:
+    """Move one running mean toward `reward`, and return it (Higgins & Herzog, Appendix E)."""
+    count = min(means[subject, slot, 1] + 1, window)
+    means[subject, slot, 1] = count
+    means[subject, slot, 0] += (reward - means[subject, slot, 0]) / count
+    return means[subject, slot, 0]

@@ -1,0 +1,51 @@
+"""The method of constant stimuli."""
+
+from typing import Any
+
+import numpy as np
+from numba import njit
+from pydantic import Field, NonNegativeFloat
+
+from psychsim.arrays import BoolArray, FloatArray, IntArray
+from psychsim.procedures.base import Procedure, ProcedureParameters
+from psychsim.tasks.base import Task
+
+
+class Constant(Procedure):
+    """Each level once, in shuffled order, and then again in a new order."""
+
+    class Parameters(ProcedureParameters):
+        levels: list[NonNegativeFloat] = Field(
+            min_length=1, max_length=1000, description="The levels, shown equally often."
+        )
+
+        def check(self, task: Task) -> None:
+            for index, level in enumerate(self.levels):
+                task.check_level(level, "levels", index)
+
+        def describe(self) -> str:
+            return f"constant, {len(self.levels)} levels"
+
+    def setup(self) -> None:
+        subjects, tasks = self.next_level.shape
+        self.deck = np.tile(np.array(self.parameters.levels, float), (subjects, tasks, 1))
+        self.dealt = np.zeros((subjects, tasks), np.int64)
+        for task in range(tasks):
+            self.update(np.full(subjects, task), np.zeros(subjects, bool))
+
+    def update(self, task: IntArray, correct: BoolArray) -> None:
+        _deal(self.deck, self.dealt, task, self.random.compiled, self.next_level)
+
+
+@njit(cache=True)
+def _deal(
+    decks: FloatArray, dealt: IntArray, task: IntArray, generators: Any, next_level: FloatArray
+) -> None:
+    """One step of a Fisher-Yates shuffle. `decks` is (subjects, tasks, levels)."""
+    for subject, random in enumerate(generators):
+        track = subject, task[subject]
+        deck, top = decks[track], dealt[track]
+        chosen = top + int(random.random() * (len(deck) - top))
+        deck[top], deck[chosen] = deck[chosen], deck[top]
+        next_level[track] = deck[top]
+        dealt[track] = (top + 1) % len(deck)
