@@ -1,0 +1,169 @@
+"""Turn YAML text into plain data, remembering where each key was written."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+
+from psychsim.errors import InputError, Keys
+from psychsim.text import unicode_encoding
+
+MAX_BYTES = 1_000_000
+MAX_VALUES = 200_000  # after aliases are expanded
+MAX_DEPTH = 40
+
+_WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII)
+_NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)")
+
+
+def dotted(keys: Keys) -> str:
+    return "".join(f"[{k}]" if isinstance(k, int) else f".{k}" for k in keys).removeprefix(".")
+
+
+@dataclass
+class Document:
+    """A protocol before validation."""
+
+    source: str
+    data: Any = None
+    places: dict[Keys, str] = field(default_factory=dict)
+
+    def locate(self, keys: Keys, message: str) -> str:
+        """Put the file, line and key in front of `message`."""
+        known = (keys[:n] for n in range(len(keys), -1, -1) if keys[:n] in self.places)
+        place = self.places.get(next(known, ()), self.source)
+        return f"{place}: {dotted(keys)}: {message}" if keys else f"{place}: {message}"
+
+
+def read_document(path: Path) -> Document:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Give a protocol file.") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(
+            f"{path}: a protocol may have {MAX_BYTES:,} bytes at most. Is this the right file? "
+            "`repeat` and `blocks` keep long designs short."
+        )
+    try:
+        text = data.decode(unicode_encoding(data) or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        # Older Notepads save this code page. Only names and comments can differ under another.
+        text = data.decode("cp1252", errors="replace")
+        if "\ufffd" in text or "\0" in text:
+            raise InputError(f"{path}, line {line}: not plain text. Save it as UTF-8.") from None
+    document = Document(str(path))
+    document.data = parse(text, document)
+    return document
+
+
+def parse(text: str, document: Document, keys: Keys = (), place: str | None = None) -> Any:
+    """Read `text` as the value at `keys`, and note its lines (or else `place`) in `document`."""
+    try:
+        root = YAML(typ="base", pure=True).compose(text)
+    except YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        start = getattr(error, "context_mark", None)
+        line = mark.line if mark else text.count("\n", 0, getattr(error, "position", 0))
+        since = f", in what starts on line {start.line + 1}" if start and start.line != line else ""
+        what = getattr(error, "problem", None) or getattr(error, "reason", "unreadable")
+        raise InputError(
+            f"{place or f'{document.source}, line {line + 1}'}: not valid YAML ({what}{since}). "
+            "Check the brackets, quotes and colons, and indent with spaces, not tabs."
+        ) from None
+    except (RecursionError, AssertionError, ValueError, OverflowError):
+        raise InputError(
+            f"{place or document.source}: not YAML that can be read. Look for brackets nested "
+            f"more than {MAX_DEPTH} deep, an unknown % directive or a bad \\ escape."
+        ) from None
+    return None if root is None else _Builder(document, place).build(root, keys)
+
+
+class _Builder:
+    def __init__(self, document: Document, place: str | None) -> None:
+        self.document = document
+        self.place = place
+        self.values = 0
+
+    def mark(self, node: Node, keys: Keys) -> None:
+        line = f"{self.document.source}, line {node.start_mark.line + 1}"
+        self.document.places[keys] = self.place or line
+
+    def refuse(self, node: Node, keys: Keys, message: str) -> InputError:
+        self.mark(node, keys)
+        return InputError(self.document.locate(keys, message))
+
+    def spend(self, node: Node, keys: Keys, depth: int) -> None:
+        self.values += 1
+        if self.values > MAX_VALUES or depth > MAX_DEPTH:
+            raise self.refuse(
+                node,
+                keys[:3],
+                f"with its aliases expanded, the file passes the limit of {MAX_VALUES:,} values "
+                f"or {MAX_DEPTH} levels. Use fewer aliases, and none inside itself.",
+            )
+
+    def build(self, node: Node, keys: Keys) -> Any:
+        self.spend(node, keys, len(keys))
+        if keys not in self.document.places:
+            self.mark(node, keys)
+        if isinstance(node, SequenceNode):
+            return [self.build(item, (*keys, i)) for i, item in enumerate(node.value)]
+        if isinstance(node, MappingNode):
+            built = {}
+            for name, (key, value) in self.entries(node, keys, len(keys)).items():
+                self.mark(key, (*keys, name))
+                built[name] = self.build(value, (*keys, name))
+            return built
+        assert isinstance(node, ScalarNode)
+        if re.search("[\ud800-\udfff]", node.value):
+            raise self.refuse(node, keys, "this \\u escape is not a character. Remove it.")
+        return node.value if node.style or _is_name(keys) else _scalar(node.value)
+
+    def entries(self, node: Node, keys: Keys, depth: int) -> dict[str, tuple[Node, Node]]:
+        """A mapping's keys and values, with those that `<<` merges in."""
+        if not isinstance(node, MappingNode):
+            raise self.refuse(node, keys, "`<<` takes an alias of keys and values.")
+        merged: dict[str, tuple[Node, Node]] = {}
+        own: dict[str, tuple[Node, Node]] = {}
+        for key, value in node.value:
+            self.spend(key, keys, depth)
+            if not isinstance(key, ScalarNode):
+                raise self.refuse(key, keys, "a key must be a plain name. Put it in quotes.")
+            if key.value == "<<" and not key.style:
+                for source in value.value if isinstance(value, SequenceNode) else [value]:
+                    merged = self.entries(source, keys, depth + 1) | merged
+            elif key.value in own:
+                first = own[key.value][0].start_mark.line + 1
+                message = f"duplicate key, first given on line {first}. Keep one of the two."
+                raise self.refuse(key, (*keys, key.value), message)
+            else:
+                own[key.value] = key, value
+        return merged | own
+
+
+def _is_name(keys: Keys) -> bool:
+    """Whether a value is a name, which stays text even if it reads `2024` or `true`."""
+    match keys:
+        case ("name",) | (*_, "phases", int(), "name") | (*_, "procedure", "phase"):
+            return True
+        case (*_, "phases", int(), "tasks", int()):
+            return True
+    return False
+
+
+def _scalar(text: str) -> Any:
+    """Numbers are decimal, and only true and false are truth values, as in YAML 1.2."""
+    word = text.lower()
+    if word in _WORDS:
+        return _WORDS[word]
+    if _NUMBER.fullmatch(word):
+        return int(word) if word.lstrip("+-").isdigit() and len(word) < 100 else float(word)
+    return float(word.replace(".", "")) if _NOT_FINITE.fullmatch(word) else text

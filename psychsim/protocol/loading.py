@@ -1,0 +1,107 @@
+"""From a file, a shipped name or a dict to a protocol that is known to run, and back."""
+
+import io
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from ruamel.yaml import YAML
+
+from psychsim.errors import InputError, Problem, not_known, notify
+from psychsim.kinds import importing_from
+from psychsim.protocol.document import Document, read_document
+from psychsim.protocol.faults import faults
+from psychsim.protocol.model import Protocol
+from psychsim.protocol.overrides import Overrides, apply_overrides, plain
+from psychsim.protocol.schedule import doubts, schedules
+from psychsim.protocol.shipped import shipped_protocols
+
+Source = str | os.PathLike[str] | Mapping[str, Any] | Protocol
+
+
+def load_protocol(source: Source, overrides: Overrides = None) -> Protocol:
+    """Read and check a protocol.
+
+    `source` is a file, the name of a shipped protocol, a dict or a loaded protocol. `overrides`
+    is a dict by dotted key, or a list of "KEY=VALUE". Any mistake raises `InputError`.
+    """
+    if isinstance(source, Protocol) and not overrides:
+        return source
+    document, folders = _open(source)
+    if not isinstance(document.data, dict):
+        raise InputError(
+            f"{document.source}, line 1: a protocol needs keys such as `tasks:` and `sessions:`. "
+            "`psychsim new roving study.yaml` makes one to start from."
+        )
+    apply_overrides(document, overrides)
+    protocol = _checked(document, folders)
+    plans = schedules(protocol)
+    for keys, message in dict.fromkeys(d for plan in plans for d in doubts(protocol, plan)):
+        notify(document.locate(keys, message))
+    return protocol
+
+
+def restore(data: dict[str, Any], folders: tuple[Path, ...]) -> Protocol:
+    """Build a protocol from plain data, as a worker does with one that was checked already."""
+    with importing_from(folders):
+        protocol = Protocol.model_validate(data)
+    protocol._folders = folders
+    return protocol
+
+
+def _open(source: Source) -> tuple[Document, tuple[Path, ...]]:
+    if isinstance(source, Protocol):
+        return Document(source.name, as_data(source)), source._folders
+    if isinstance(source, Mapping):
+        return Document("protocol", plain(source)), (Path.cwd(),)
+    path, shipped = Path(source), shipped_protocols()
+    if not os.path.isfile(path) and str(source) in shipped:  # noqa: PTH113 (never raises)
+        path = shipped[str(source)]
+    elif not os.path.exists(path):  # noqa: PTH110
+        raise InputError(f"{source}: no such file. As a shipped name, {not_known(source, shipped)}")
+    document = read_document(path)
+    if isinstance(document.data, dict):
+        document.data.setdefault("name", path.stem)
+    return document, (path.resolve().parent, Path.cwd())
+
+
+def _checked(document: Document, folders: tuple[Path, ...]) -> Protocol:
+    try:
+        protocol = restore(document.data, folders)
+        schedules(protocol)
+        return protocol
+    except ValidationError as error:
+        found = faults(error)
+    except Problem as problem:
+        found = [(problem.keys, str(problem))]
+    raise InputError("\n".join(document.locate(*fault) for fault in found[:10]))
+
+
+def with_subjects(protocol: Protocol, subjects: int) -> Protocol:
+    """The protocol with that many subjects in every group, even those that name their own."""
+    data = as_data(protocol)
+    data["subjects"] = subjects
+    for group in data["groups"].values():
+        group.pop("subjects", None)
+    return _checked(Document(f"{protocol.name}, --subjects", data), protocol._folders)
+
+
+def as_data(protocol: Protocol) -> dict[str, Any]:
+    """Plain data with every default filled in. A group lists only what it replaces."""
+    data = protocol.model_dump(by_alias=True)
+    data["groups"] = {
+        name: {key: value for key, value in group.items() if value is not None}
+        for name, group in data["groups"].items()
+    }
+    return plain(data)
+
+
+def as_yaml(protocol: Protocol) -> str:
+    writer = YAML(typ="safe", pure=True)
+    writer.default_flow_style = False
+    writer.representer.sort_base_mapping_type_on_output = False
+    text = io.StringIO()
+    writer.dump(as_data(protocol), text)
+    return text.getvalue()
