@@ -1,0 +1,18 @@
+"""`python -m benchmarks [NAME...]` prints the results as a Markdown table."""
+
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+
+for library in ("OMP", "OPENBLAS", "MKL"):
+    os.environ[f"{library}_NUM_THREADS"] = "1"
+
+known = [p.stem for p in sorted(Path(__file__).parent.glob("[a-z]*.py")) if p.stem != "common"]
+if unknown := set(sys.argv[1:]) - set(known):
+    sys.exit(f"No benchmark {unknown.pop()}. Choose from: {', '.join(known)}.")
+print("| Benchmark | psychsim | Baseline | Ratio | Target |\n|---|---|---|---|---|")
+for name in sys.argv[1:] or known:
+    for row in import_module(f"benchmarks.{name}").measure():
+        ratio = f"{row.ratio:,.0f}" if row.ratio >= 100 else f"{row.ratio:.3g}"
+        print(f"| {row.what} | {row.ours} | {row.baseline} | {ratio} | {row.target} |", flush=True)

@@ -1,0 +1,1 @@
+"""The SimPy timeline, batches and workers."""

@@ -1,0 +1,132 @@
+"""Split a protocol into batches, run them, and store what comes back."""
+
+import math
+import os
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from psychsim.engine.workers import Workers
+from psychsim.errors import InputError
+from psychsim.logs.folder import Folder
+from psychsim.logs.run import Run
+from psychsim.logs.writing import RunWriter, encode
+from psychsim.protocol.loading import Source, as_data, as_yaml, load_protocol, restore
+from psychsim.protocol.model import Protocol
+from psychsim.protocol.schedule import Schedule, schedules
+
+BATCH_SUBJECTS = 128
+BATCH_TRIALS = 2_400_000  # bounds a batch's memory
+BATCH_SECONDS = 15  # bounds what an interruption loses, and lets slow models spread over workers
+Progress = Callable[[int, int], None]  # told the trials done, and the total
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A job that can travel to any worker: plain data only."""
+
+    data: dict[str, Any]
+    folders: tuple[Path, ...]
+    group: str
+    places: range
+    subjects: range
+    trials: int
+    seconds: float
+
+    def run(self, advance: Callable[[int], None] | None = None, inspect: bool = True) -> Any:
+        from psychsim.engine.batch import simulate_batch
+        from psychsim.kinds import importing_from
+
+        protocol = restore(self.data, self.folders)
+        schedule = next(s for s in schedules(protocol) if s.group == self.group)
+        with importing_from(self.folders):
+            return simulate_batch(protocol, schedule, self.places, advance, inspect)
+
+
+def batches(
+    protocol: Protocol, size: int | None = None, done: frozenset[int] = frozenset()
+) -> list[Batch]:
+    """Batches that cover every subject whose number is not in `done`."""
+    data, made = as_data(protocol), []
+    for schedule in schedules(protocol):
+        seconds = schedule.actor.seconds(schedule.tasks, schedule.trials)
+        fits = min(BATCH_SUBJECTS, BATCH_TRIALS // schedule.trials, BATCH_SECONDS // seconds)
+        for places in _split(schedule, size or max(1, int(fits)), done):
+            first, count = schedule.first_subject + places.start, len(places)
+            work = range(first, first + count), count * schedule.trials, count * seconds
+            made.append(Batch(data, protocol._folders, schedule.group, places, *work))
+    return made
+
+
+def _split(schedule: Schedule, most: int, done: frozenset[int]) -> Iterator[range]:
+    size = math.ceil(schedule.subjects / math.ceil(schedule.subjects / most))
+    start = 0
+    for place in range(schedule.subjects + 1):
+        skipped = place == schedule.subjects or schedule.first_subject + place in done
+        if skipped or place - start == size:
+            if place > start:
+                yield range(start, place)
+            start = place + skipped
+
+
+def _encoded(batch: Batch, advance: Callable[[int], None] | None = None) -> dict[str, bytes]:
+    results = batch.run(advance)
+    return encode(results.tables, results.weights)
+
+
+def simulate(
+    protocol: Source,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    *,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+    batch_size: int | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """Run a protocol (or anything that `load_protocol` takes).
+
+    With `out`, results stream to that folder; without, they are kept in memory. The trials do
+    not depend on `workers`, `scheduler` or `batch_size`.
+    """
+    protocol = load_protocol(protocol)
+    pool = Workers(workers, scheduler)
+    if batch_size is not None and batch_size < 1:
+        raise InputError(f"batch_size must be 1 or more, not {batch_size}.")
+    if resume and (overwrite or out is None):
+        raise InputError("--resume continues the run in --out, so it cannot go with --overwrite.")
+    total = sum(schedule.subjects * schedule.trials for schedule in schedules(protocol))
+
+    def results(work: Any, jobs: list[Batch]) -> Generator[tuple[Batch, Any], None, None]:
+        finished = partial = total - sum(job.trials for job in jobs)
+
+        def advance(trials: int) -> None:
+            nonlocal partial
+            partial += trials
+            if progress:
+                progress(partial, total)
+
+        advance(0)
+        for job, result in pool.map(work, jobs, sum(job.seconds for job in jobs), advance):
+            finished = partial = finished + job.trials
+            advance(0)
+            yield job, result
+
+    if out is None:
+        parts = sorted(results(Batch.run, batches(protocol, batch_size)), key=_first_subject)
+        return Run(None, [part.tables for _, part in parts], [part.weights for _, part in parts])
+    with Folder(Path(out)) as folder:
+        writer = RunWriter(folder, as_yaml(protocol), protocol.name, protocol.seed, total)
+        done = writer.resume() if resume else writer.start(overwrite)
+        with closing(results(_encoded, batches(protocol, batch_size, done))) as stream:
+            for job, files in stream:
+                writer.add(job.subjects, files)
+        writer.finish()
+    return Run(Path(out))
+
+
+def _first_subject(finished: tuple[Batch, Any]) -> int:
+    return finished[0].subjects.start

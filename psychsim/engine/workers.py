@@ -1,0 +1,131 @@
+"""Run independent jobs here, on local worker processes, or on a Dask cluster."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, TypeVar
+
+from psychsim.errors import InputError, Interrupted, notify
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+WORTH_A_WORKER = 3.0  # seconds of work; starting one takes about one
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where to run. With no `count`, as many cores are used as the work is worth."""
+
+    count: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.count is not None and (not isinstance(self.count, int) or self.count < 1):
+            raise InputError(f"workers must be a whole number from 1, not {self.count}.")
+
+    def worth(self, seconds: float) -> int:
+        """How many local processes to use for about that much work."""
+        if self.count or seconds < 2 * WORTH_A_WORKER:
+            return self.count or 1
+        from joblib import cpu_count
+
+        return min(cpu_count(), int(seconds / WORTH_A_WORKER))
+
+    def map(
+        self,
+        work: Callable[..., Result],
+        jobs: Sequence[Job],
+        seconds: float,
+        *only_here: Any,
+    ) -> Iterator[tuple[Job, Result]]:
+        """Yield each job with its result, as they finish.
+
+        `only_here` are further arguments for `work`, given only when it runs in this process.
+        """
+        count = min(self.worth(seconds), len(jobs))
+        if self.scheduler:
+            with _cluster(self.scheduler) as (submit, slots):
+                yield from _as_finished(submit, work, jobs, slots)
+        elif count > 1:
+            with _local(count) as submit:
+                yield from _as_finished(submit, work, jobs, lambda: count)
+        else:
+            for job in jobs:
+                yield job, work(job, *only_here)
+
+
+def _as_finished(
+    submit: Callable[..., Future[Result]],
+    work: Callable[..., Result],
+    jobs: Sequence[Job],
+    slots: Callable[[], int],
+) -> Iterator[tuple[Job, Result]]:
+    """Keep only a few jobs in flight, so that finished results cannot pile up in memory."""
+    waiting = iter(jobs)
+    running: dict[Future[Result], Job] = {}
+    while True:
+        for job in islice(waiting, max(0, 2 * slots() - len(running))):
+            running[submit(work, job)] = job
+        if not running:
+            return
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            yield running.pop(future), future.result()
+
+
+def _serve(parent: int) -> None:
+    """Prepare a worker: leave Ctrl-C to the parent, and do not outlive it."""
+    import signal
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _local(count: int) -> Iterator[Callable[..., Future[Any]]]:
+    # loky, unlike multiprocessing, works from a script that has no `__main__` guard.
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    one_thread = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
+    pool = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),), env=one_thread)
+    try:
+        yield pool.submit
+    except BrokenExecutor:
+        raise Interrupted("A worker process died, perhaps for lack of memory.") from None
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[tuple[Callable[..., Future[Any]], Callable[[], int]]]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Run: pip install ".[cluster]"') from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler {address}: could not connect ({error}). Start `dask scheduler` and "
+            "give the address that it prints."
+        ) from None
+    with client:
+        if not client.nthreads():
+            notify(f"The scheduler at {address} has no workers yet. Waiting for one.")
+        try:
+            yield (
+                client.get_executor(pure=False).submit,
+                lambda: sum(client.nthreads().values()) or 1,
+            )
+        except (KilledWorker, CancelledError, ConnectionError) as error:
+            raise Interrupted(f"The cluster lost the work ({type(error).__name__}).") from None

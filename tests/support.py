@@ -1,0 +1,59 @@
+"""Small protocols and cohorts for tests."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import psychsim
+from psychsim.actors.base import Stimuli
+from psychsim.cohort import Cohort
+from psychsim.kinds import find, parameters_of
+from psychsim.streams import Randomness
+
+ROOT = Path(__file__).parent.parent
+NARROW = {"kind": "bisection", "separation": 20}
+WIDE = {"kind": "bisection", "separation": 30}
+BOTH = {"narrow": NARROW, "wide": WIDE}
+
+
+def design(*phases, **keys):
+    """A protocol of one session, as a dict. It has one task, `wide`, unless `tasks` is given."""
+    sessions = [{"phases": list(phases or [{}])}]
+    return {"subjects": 4, "tasks": {"wide": WIDE}, "sessions": sessions} | keys
+
+
+def trials_of(*phases, **keys):
+    return psychsim.simulate(design(*phases, **keys), workers=1).trials
+
+
+def settings(family, kind, **keys):
+    return parameters_of(family, kind).model_validate({"kind": kind, **keys})
+
+
+def cohort_of(size, tasks=None, seed=1):
+    tasks = tasks or {"wide": WIDE}
+    return Cohort(
+        {name: settings("task", **keys) for name, keys in tasks.items()}, range(size), seed
+    )
+
+
+def make(family, kind, cohort, **keys):
+    """An actor or a critic."""
+    return find(family, kind)(settings(family, kind, **keys), cohort)
+
+
+def randomness(cohort, name="test"):
+    return Randomness(cohort.streams(f"{name} stimulus"), cohort.streams(f"{name} noise"))
+
+
+def stimuli(cohort, side=1, level=0.2, task=0):
+    ones = np.ones(cohort.size)
+    return Stimuli((task * ones).astype(np.int64), side * ones, level * ones)
+
+
+def public_data(name):
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"the public data file {name} is not distributed with psychsim")
+    return path
