@@ -1,0 +1,1 @@
+"""seaborn figures and the HTML page."""

@@ -1,0 +1,83 @@
+"""The look that all figures share. Nothing here changes matplotlib's global settings."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from psychsim.text import printable
+
+_SETTINGS: Any = {
+    "axes.prop_cycle": mpl.cycler(color=sns.color_palette("colorblind")),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "psychsim",
+    "text.parse_math": False,  # a name with dollar signs in it is still a name
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw and save figures inside this."""
+    settings = {**sns.axes_style("ticks"), **sns.plotting_context("notebook", 0.85), **_SETTINGS}
+    with mpl.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG shows it all the same
+        yield
+
+
+def panels(count: int, columns: int = 3, **sharing: Any) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` panels. `sharing` is `sharex` and `sharey`."""
+    columns = min(count, columns)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(1.6 + 3.3 * max(columns, 1.4), 0.3 + 2.8 * rows))
+    figure.set_layout_engine("constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def colours(names: Iterable[Any]) -> dict[Any, Any]:
+    """A colour for each name, in order. Up to ten are safe for colour-blind readers."""
+    names = list(dict.fromkeys(names))
+    palette = sns.color_palette("colorblind" if len(names) <= 10 else "husl", len(names))
+    return dict(zip(names, palette, strict=True))
+
+
+def label(name: object, width: int = 36) -> str:
+    """A name from a protocol or a file, short enough for a figure."""
+    return "\n".join(textwrap.wrap(printable(name), width, max_lines=2, placeholder="…")) or " "
+
+
+def log_axis(axes: Axes, which: str = "y") -> None:
+    """Make an axis logarithmic, with plain numbers on it. Call it after drawing."""
+    axis = getattr(axes, f"{which}axis")
+    getattr(axes, f"set_{which}scale")("log")
+    low, high = axis.get_view_interval()
+    decades = math.log10(high / low)
+    steps = (1,) if decades > 3 else (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=12))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def rendered(figure: Figure, formats: Iterable[str] = ("png", "svg")) -> dict[str, bytes]:
+    """The figure's files, by extension."""
+    files = {}
+    for extension in formats:
+        unsigned = {"Date": None, "Creator": None} if extension == "svg" else {"Software": None}
+        figure.savefig(buffer := io.BytesIO(), format=extension, dpi=130, metadata=unsigned)
+        figure.set_layout_engine("none")  # once is enough, and it is the slow part
+        files[extension] = buffer.getvalue()
+    return files

@@ -1,0 +1,1 @@
+"""Mathematics about the models, for replications: it simulates no experiment."""
