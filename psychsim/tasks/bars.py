@@ -1,9 +1,18 @@
 """Hyperacuity tasks made of parallel bars. Lengths are in arcmin."""
 
+from typing import NamedTuple
+
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from psychsim.errors import Problem
 from psychsim.tasks.base import Task
+
+
+class Bar(NamedTuple):
+    place: float  # from the display's centre, when the offset is 0
+    moves: bool = False  # whether the offset shifts it
+    strength: float = 1  # of the response that it evokes, relative to a standard bar's
+    width: float = 1  # likewise
 
 
 class BarTask(Task):
@@ -17,8 +26,12 @@ class BarTask(Task):
     frames: int = Field(1, ge=1, le=10_000, description="Frames in the display.")
     frame_interval: PositiveFloat = Field(1, description="Milliseconds from frame to frame.")
     drift: NonNegativeFloat = Field(
-        0, description="SD of the display's movement from frame to frame, in arcmin."
+        0, description="SD of each frame's own shift from the trial's position, in arcmin."
     )
+
+    @property
+    def bars(self) -> tuple[Bar, ...]:
+        raise NotImplementedError
 
 
 class Bisection(BarTask):
@@ -29,6 +42,10 @@ class Bisection(BarTask):
     @property
     def max_level(self) -> float:
         return self.separation / 2
+
+    @property
+    def bars(self) -> tuple[Bar, ...]:
+        return Bar(-self.separation / 2), Bar(0, moves=True), Bar(self.separation / 2)
 
 
 class FourBar(BarTask):
@@ -45,14 +62,34 @@ class FourBar(BarTask):
             )
         return (self.separation - self.inner_separation) / 2
 
+    @property
+    def bars(self) -> tuple[Bar, ...]:
+        outer, inner = self.separation / 2, self.inner_separation / 2
+        return Bar(-outer), Bar(-inner, moves=True), Bar(inner, moves=True), Bar(outer)
+
 
 class TwoBar(BarTask):
     """Is a faint bar left or right of a strong one?"""
 
-    contrast: PositiveFloat = Field(0.1, description="The faint bar's relative strength.")
-    width_ratio: PositiveFloat = Field(0.5, description="The faint bar's relative width.")
-    reliability: PositiveFloat = Field(100, description="Scales the signal-to-noise ratio.")
+    contrast: float = Field(
+        0.1, ge=1e-6, le=100, description="The faint bar's strength over the strong one's."
+    )
+    width_ratio: float = Field(
+        0.5, ge=0.1, le=2, description="The faint bar's width over the strong one's."
+    )
+    reliability: float = Field(
+        100,
+        ge=1e-3,
+        le=1e6,
+        description="Multiplies the spike counts, so signal to noise grows as its square root.",
+    )
 
     @property
     def max_level(self) -> float:
         return 10.0
+
+    @property
+    def bars(self) -> tuple[Bar, ...]:
+        """Moazzezi (2011), Eqs. 4.1 to 4.4."""
+        faint = Bar(0, True, self.contrast * self.reliability, self.width_ratio)
+        return Bar(0, strength=self.reliability), faint

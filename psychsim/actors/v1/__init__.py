@@ -1,0 +1,1 @@
+"""What the actors that read a population of V1 units share."""
