@@ -12,6 +12,7 @@ from psychsim.actors.v1.population import PopulationParameters
 from psychsim.arrays import FloatArray
 from psychsim.errors import Problem
 from psychsim.settings import Settings
+from psychsim.streams import Randomness
 from psychsim.tasks.base import Task
 
 
@@ -67,6 +68,12 @@ def chance_of_right(evidence: float, decision_noise: float) -> float:
 def decide(evidence: float, decision_noise: float, random: np.random.Generator) -> float:
     """The response, -1 or +1. It always takes one random number."""
     return 1.0 if random.random() < chance_of_right(evidence, decision_noise) else -1.0
+
+
+def bare_sign(evidence: FloatArray, random: Randomness) -> FloatArray:
+    """Each subject's response without decision noise. Evidence of 0 gives a guess."""
+    guess = np.where(random.noise.uniform() < 0.5, 1.0, -1.0)
+    return np.where(evidence == 0, guess, np.sign(evidence))
 
 
 @njit(cache=True)
