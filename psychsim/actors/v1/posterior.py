@@ -103,9 +103,10 @@ def _log_mass(seen: Seen, limit: float) -> float:
             continue
         middle = _log_like(seen, start + length / 2)
         best, bulge = max(best, middle), middle - (first + last) / 2
-        if abs(bulge) > 0.1 and abs(length) > 1e-7:
-            pending.append((start, length / 2, first, middle))
-            pending.append((start + length / 2, length / 2, middle, last))
+        if abs(bulge) > 0.1:
+            if abs(length) > 1e-7:  # or else this is a jump, from one match of hills to another
+                pending.append((start, length / 2, first, middle))
+                pending.append((start + length / 2, length / 2, middle, last))
             continue
         for end in first, last:
             # Each half is an exponential, raised by the mean height of a parabola's arc over it.
