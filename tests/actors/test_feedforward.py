@@ -142,7 +142,7 @@ def test_long_roving_breaks_through_in_the_end():
 
 @pytest.mark.parametrize(
     ("winner_takes_all", "hidden", "subjects", "share"),
-    [(True, 0, 256, 0.095), (False, 0, 384, 0.85), (False, 1, 1280, 0.22), (True, 1, 1024, 0.45)],
+    [(True, 0, 256, 0.095), (False, 0, 384, 0.85), (False, 1, 1280, 0.22), (True, 1, 2048, 0.45)],
 )
 def test_without_balance_some_subjects_run_away_to_one_side(
     winner_takes_all, hidden, subjects, share

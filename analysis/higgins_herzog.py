@@ -1,0 +1,13 @@
+"""Higgins & Herzog (2018): why roving prevents learning, and why a reward bias does not."""
+
+from common import main
+from higgins_herzog_parts.flow import flow_fields, simulated_drift
+from higgins_herzog_parts.learning import breakthrough, output_population, task_order
+from higgins_herzog_parts.runaway import external_bias, false_threshold
+
+if __name__ == "__main__":
+    main(
+        "Higgins & Herzog (2018)",
+        task_order, false_threshold, flow_fields, simulated_drift,
+        external_bias, output_population, breakthrough,
+    )  # fmt: skip

@@ -1,0 +1,1 @@
+"""The parts of higgins_herzog.py."""
