@@ -1,0 +1,1 @@
+"""Fits, thresholds, learning curves and comparisons: tables in, tables out."""

@@ -1,0 +1,168 @@
+"""What the columns of a log mean for the analysis: which are cells, groups, tasks and time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from psychsim.errors import InputError, not_known
+from psychsim.psychometrics.counts import first_rows, number
+
+DEFAULT_BY = ("group", "subject", "task", "block")
+PERIODS = ("phase", "day", "session")
+TIME = (*PERIODS, "block", "trial", "time")
+By = str | Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Design:
+    by: list[str]  # the cells of the threshold table
+    groups: list[str]  # columns that differ between subjects
+    tasks: list[str]  # columns that differ within a subject, other than by time
+    subject: list[str]  # ["subject"], if there is such a column
+    separable: bool = True  # whether each cell holds the trials of one person only
+
+    @property
+    def time(self) -> list[str]:
+        return [column for column in self.by if column in TIME]
+
+    @property
+    def person(self) -> list[str]:
+        return self.groups + self.subject
+
+    @property
+    def series(self) -> list[str]:
+        """One subject on one task."""
+        return self.person + self.tasks
+
+
+def design_of(sample: pd.DataFrame, by: By, notes: list[str]) -> Design:
+    """`sample` has every column, and every row that was not simulated."""
+    cells = _cells(sample, by)
+    person = _present(sample, ("group", "subject"))
+    others = [c for c in cells if c not in (*TIME, "group", "subject", "task")]
+    if "block" in cells:
+        own = person + _present(sample, ["task"]) + others
+        cells = _keeping_blocks_apart(sample, cells, own, notes)
+    people = number(sample, person)
+    between = [
+        column
+        for column in others
+        if people.max() > 0 and number(sample, [column], people).max() == people.max()
+    ]
+    return Design(
+        cells,
+        _present(sample, ["group"]) + between,
+        _present(sample, ["task"]) + [c for c in others if c not in between],
+        _present(sample, ["subject"]),
+        "subject" in cells and number(sample, ["subject"]).max() == people.max(),
+    )
+
+
+def _present(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:
+    return [column for column in columns if column in table]
+
+
+def _cells(sample: pd.DataFrame, by: By) -> list[str]:
+    if by is None:
+        return _present(sample, DEFAULT_BY)
+    names = [name.strip() for name in (by.split(",") if isinstance(by, str) else by)]
+    if [name.lower() for name in names] in ([], ["none"]):
+        return []
+    # A column that was taken for a field may be called by either name.
+    known = {str(column).lower(): column for column in sample.columns}
+    known = {c.lower(): f for c, f in sample.attrs.get("renamed", {}).items()} | known
+    for name in names:
+        if name not in sample and name.lower() not in known:
+            raise InputError(f"--by: the column {not_known(name, sample.columns)}")
+    return list(dict.fromkeys(name if name in sample else known[name.lower()] for name in names))
+
+
+def _keeping_blocks_apart(
+    sample: pd.DataFrame, cells: list[str], own: list[str], notes: list[str]
+) -> list[str]:
+    """Add the periods in which block numbers restart, so that unlike blocks are not pooled."""
+    blocks = number(sample, [*own, *(c for c in cells if c in TIME)])
+    added = []
+    for period in _present(sample, PERIODS):
+        if (finer := number(sample, [period], blocks)).max() > blocks.max():
+            added.append(period)
+            blocks = finer
+    if added:
+        notes.append(
+            f"Block numbers restart, so cells are also split by {' and '.join(added)}. "
+            "Leave block out of --by to pool blocks."
+        )
+    position = cells.index("block")
+    cells = cells[:position] + added + cells[position:]
+    if _returns(sample, own + [c for c in cells if c in PERIODS]):
+        raise InputError(_restart_message(sample, blocks, own))
+    return cells
+
+
+def _returns(table: pd.DataFrame, keys: list[str]) -> bool:
+    """Whether a subject goes through long blocks, and then through the same ones again."""
+    series = number(table, keys)
+    blocks = number(table, ["block"], series)[np.argsort(series, kind="stable")]
+    runs = np.count_nonzero(np.diff(blocks)) + 1
+    if runs < 1.5 * (blocks.max() + 1) or len(table) < 10 * runs:
+        return False
+    # A file sorted by something else also returns to its blocks, but not to its trial numbers.
+    if "trial" in table:
+        return bool(number(table, [*keys, "block", "trial"]).max() + 1 < len(table))
+    by_level = np.diff(table["level"].to_numpy(float)[np.argsort(series, kind="stable")])
+    return bool(np.count_nonzero(by_level) > runs)
+
+
+def _restart_message(table: pd.DataFrame, blocks: np.ndarray, own: list[str]) -> str:
+    candidates = [
+        str(column)
+        for column in table.columns
+        if column not in (*own, *TIME, "level", "side", "response", "correct")
+        and blocks.max() < number(table, [column], blocks).max() < len(table) / 10
+        and not _returns(table, [*own, column])
+    ]
+    remedy = "Add a column for the day or session, and name it with --map session=COLUMN"
+    if candidates:
+        remedy = (
+            f"Columns that tell them apart: {', '.join(candidates)}. "
+            f'Add --map "session={candidates[0]}" (or task=...)'
+        )
+    return (
+        "Block numbers restart, and no day, session or phase says why, so unlike blocks would "
+        f"be pooled. {remedy}, or leave block out of --by."
+    )
+
+
+def in_time_order(table: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """Each subject's rows together and in order. Text, such as phases, keeps the file's order."""
+    person = number(table, design.person)
+    keys, so_far = [person], person
+
+    def unique(column: str, within: np.ndarray) -> bool:
+        return column in table and number(table, [column], within).max() + 1 == len(table)
+
+    def add(column: str) -> None:
+        nonlocal so_far
+        numeric = pd.api.types.is_numeric_dtype(table[column])
+        so_far = number(table, [column], so_far)
+        keys.append(table[column].to_numpy(float, na_value=np.nan) if numeric else so_far)
+
+    periods = _present(table, ("day", "session", "phase"))
+    if "phase" in periods and _each_comes_once(person, number(table, ["phase"], person)):
+        periods = ["phase", *periods[:-1]]  # days may be counted afresh in each phase
+    if not unique("trial", person):
+        for period in periods:
+            add(period)
+        if "block" in table and not _returns(table, design.series + periods):
+            add("block")
+    if unique("trial", number(table, design.tasks, so_far)):
+        add("trial")
+    order = np.lexsort(keys[::-1])
+    return table if (np.diff(order) > 0).all() else table.iloc[order]
+
+
+def _each_comes_once(person: np.ndarray, phase: np.ndarray) -> bool:
+    runs = np.count_nonzero(np.diff(phase[np.argsort(person, kind="stable")])) + 1
+    return runs == len(first_rows(phase))

@@ -1,0 +1,25 @@
+"""Levels written in logarithmic units."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from psychsim.errors import InputError, not_known
+
+NATURAL_LOG_PER_UNIT = {"log10": math.log(10), "db": math.log(10) / 20}
+SCALES = ("linear", *NATURAL_LOG_PER_UNIT)
+
+
+def check_scale(scale: str) -> None:
+    if scale not in SCALES:
+        raise InputError(f"--scale: {not_known(scale, SCALES)}")
+
+
+def to_linear(level: Any, scale: str) -> Any:
+    return level if scale == "linear" else np.exp(level * NATURAL_LOG_PER_UNIT[scale])
+
+
+def from_linear(level: Any, scale: str) -> Any:
+    with np.errstate(divide="ignore"):
+        return level if scale == "linear" else np.log(level) / NATURAL_LOG_PER_UNIT[scale]
