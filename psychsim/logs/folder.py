@@ -47,8 +47,8 @@ class Folder:
         ledger = self._books / f"{kind}.files"
         return ledger.read_text(encoding="utf-8").splitlines() if ledger.exists() else []
 
-    def claim(self, kinds: Iterable[str], names: Iterable[str], overwrite: bool) -> None:
-        """Make way for new output, which replaces `kinds` and will include `names`."""
+    def check(self, kinds: Iterable[str], names: Iterable[str], overwrite: bool) -> None:
+        """Refuse new output, which would replace `kinds` and include `names`, if it must not."""
         earlier = [name for kind in kinds for name in self.files(kind)]
         if not overwrite and any((self.path / name).exists() for name in earlier):
             raise InputError(
@@ -57,8 +57,6 @@ class Folder:
         for pattern in names:
             for path in self.path.glob(pattern):
                 self._check_owned(path.relative_to(self.path).as_posix())
-        for kind in list(kinds):
-            self.clear(kind)
 
     def clear(self, kind: str) -> None:
         root = self.path.resolve()
@@ -66,9 +64,9 @@ class Folder:
             path = self.path / name
             if path.parent.resolve().is_relative_to(root) and path.is_file():
                 path.unlink()
-                if path.parent != self.path:
-                    with suppress(OSError):  # it stays if anything else is in it
-                        path.parent.rmdir()
+                with suppress(OSError):  # a folder stays if anything else is in it
+                    for parent in Path(name).parents[:-1]:
+                        (self.path / parent).rmdir()
             self._owned.discard(name)
         (self._books / f"{kind}.files").unlink(missing_ok=True)
 
@@ -83,14 +81,14 @@ class Folder:
     def writing(self, kind: str, name: str) -> Iterator[Path]:
         """A path to write to. The file appears under `name` whole, or not at all."""
         self._check_owned(name)
-        draft = self._books / f"draft-{name.rpartition('/')[2].partition('-')[0]}"
+        draft = self._books / "draft"
         try:
             yield draft
             if name not in self._owned:
                 with (self._books / f"{kind}.files").open("a", encoding="utf-8") as ledger:
                     ledger.write(name + "\n")
                 self._owned.add(name)
-            (self.path / name).parent.mkdir(exist_ok=True)
+            (self.path / name).parent.mkdir(parents=True, exist_ok=True)
             draft.replace(self.path / name)
         finally:
             draft.unlink(missing_ok=True)

@@ -1,7 +1,7 @@
 """The results of a simulation, in memory or in a folder."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,7 +24,7 @@ class Run:
         _weights: Sequence[dict[str, Any]] = (),
     ) -> None:
         self.path = None if path is None else Path(path)
-        self.info = layout.read_info(self.path) if self.path else {"complete": True}
+        self.info: dict[str, Any] = layout.read_info(self.path) if self.path else {"complete": True}
         self._tables = _tables
         self._weights = _weights
 
@@ -42,6 +42,25 @@ class Run:
     def profiles(self) -> "pd.DataFrame":
         """Curves from inside the models, before and after. Empty if the models have none."""
         return self._table("profiles")
+
+    @cached_property
+    def truth(self) -> "pd.DataFrame":
+        """Each subject's true threshold after each block. Empty unless the protocol has `probe`."""
+        return self._table("truth")
+
+    @cached_property
+    def trial_count(self) -> int:
+        """The log's length, without reading it."""
+        import pyarrow.parquet as pq
+
+        stored = layout.table_parts(self.path, "trials") if self.path else []
+        counts = [_opened(pq.read_metadata, path).num_rows for path in stored]
+        return sum(counts) + sum(len(tables["trials"]) for tables in self._tables)
+
+    def parts(self, name: str = "trials") -> Iterator["pd.DataFrame"]:
+        """A table in parts that each hold whole subjects, for a run too large to load."""
+        for part in self._parts(name):
+            yield part.to_pandas(split_blocks=True)
 
     def weights(self, subject: int) -> dict[str, Any]:
         """One subject's final weights, by name."""
@@ -67,7 +86,7 @@ class Run:
 
         yield from (tables[name] for tables in self._tables if name in tables)
         for path in layout.table_parts(self.path, name) if self.path else ():
-            yield pq.read_table(path)
+            yield _opened(lambda file: pq.ParquetFile(file).read(), path)
 
     def _table(self, name: str) -> "pd.DataFrame":
         import pandas as pd
@@ -76,3 +95,13 @@ class Run:
         if not (parts := list(self._parts(name))):
             return pd.DataFrame()
         return pa.concat_tables(parts, promote_options="default").to_pandas()
+
+
+def _opened(read: Callable[[Path], Any], path: Path) -> Any:
+    try:
+        return read(path)
+    except (ValueError, OSError) as error:
+        raise InputError(
+            f"{path} is damaged ({error}). Delete its part from trials/, and run the saved "
+            "protocol.yaml with --resume."
+        ) from None

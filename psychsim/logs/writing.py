@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 _MERGED = ("subjects", "profiles", "truth")  # small tables that end as one CSV each
+_REPLACED = ("analysis", "run")
 _RESERVED = ("run.json", "protocol.yaml", "trials/*.parquet", *(f"{n}.csv" for n in _MERGED))
 
 
@@ -39,18 +40,13 @@ def _parquet(table: "pa.Table") -> bytes:
 
 
 class RunWriter:
-    def __init__(self, folder: Folder, protocol: str, name: str, seed: int, trials: int) -> None:
+    def __init__(self, folder: Folder, protocol: str, facts: dict[str, Any]) -> None:
+        """`facts` go into run.json."""
         self.folder = folder
         self.protocol = protocol
         versions = {"psychsim": __version__, "python": platform.python_version()}
         versions |= {package: version(package) for package in ("numpy", "numba", "simpy")}
-        self.info = {
-            "format": layout.FORMAT,
-            "name": name,
-            "seed": seed,
-            "trials": trials,
-            "versions": versions,
-        }
+        self.info = {"format": layout.FORMAT, **facts, "versions": versions}
 
     def start(self, overwrite: bool) -> frozenset[int]:
         """Begin a new run. Returns the subjects already done: none."""
@@ -59,7 +55,9 @@ class RunWriter:
             raise InputError(
                 f"{path} holds an unfinished run. Add --resume to complete it, or --overwrite."
             )
-        self.folder.claim(("run", "analysis"), _RESERVED, overwrite)
+        self.folder.check(_REPLACED, _RESERVED, overwrite)
+        for kind in _REPLACED:
+            self.folder.clear(kind)
         self.folder.write("run", "protocol.yaml", self.protocol)
         self._write_info(complete=False)
         return frozenset()
