@@ -32,7 +32,9 @@ class Feedforward(Actor):
             "Default: 7.5 / separation for bisection, and 0.25 for other tasks.",
         )
         weight_bound: PositiveFloat = Field(1000, description="Weights stay within ± this.")
-        winner_takes_all: bool = Field(True, description="Silence the losing output.")
+        winner_takes_all: bool = Field(
+            True, description="Silence the losing output. `output: binary` always does."
+        )
         balance: NonNegativeFloat = Field(
             5, description="The step of an offset that evens out the two responses. 0 is off."
         )

@@ -23,7 +23,9 @@ class UncertaintyCritic(DualCritic):
 
     class Parameters(MeanParameters):
         mode: Literal["online", "switch"] = Field(
-            "online", description="Trust follows surprise trial by trial, or is switched on."
+            "online",
+            description="Trust follows surprise trial by trial, or is switched on. "
+            "`switch` ignores the keys after `switch_block`.",
         )
         switch_block: NonNegativeInt = Field(
             30, description="`switch`: mixed blocks that pass without learning."

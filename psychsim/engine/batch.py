@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from psychsim.actors.base import Actor
 from psychsim.arrays import FloatArray
 from psychsim.cohort import Cohort
+from psychsim.engine.probe import Probe
 from psychsim.engine.record import Record
 from psychsim.engine.timeline import Timeline
 from psychsim.errors import InputError, Problem
@@ -26,10 +27,11 @@ Advance = Callable[[int], None] | None  # told of each number of trials done
 
 @dataclass
 class Results:
-    """Tables by name ("trials", "subjects", "profiles"), and final weights by "subject/name"."""
+    """Tables by name ("trials", "subjects", "profiles", "truth"); weights by "subject/name"."""
 
     tables: dict[str, pa.Table] = field(default_factory=dict)
     weights: dict[str, FloatArray] = field(default_factory=dict)
+    guesses: int = 0
 
 
 def simulate_batch(
@@ -85,19 +87,26 @@ def _simulate(
     record = Record(schedule, cohort, lapse)
     subjects = schedule.first_subject + np.array(cohort.places)
 
+    probe = Probe(actor, protocol.probe, lapse) if protocol.probe else None
+
     def after_block(stage: Stage) -> None:
+        if probe:
+            probe.measure()
         if advance:
             advance(stage.phase.trials * cohort.size)
 
     profiles = _profiles(actor, subjects, "before") if inspect else []
     Timeline(record, protocol.timing, actor, critic, after_block).run()
     described = {"actor": schedule.actor.kind, "critic": schedule.critic.kind}
-    results = Results()
+    guesses = record.guesses()
+    results = Results(guesses=int(guesses.sum()))
+    if probe:
+        results.tables["truth"] = probe.table(subjects, record.blocks)
     results.tables["trials"] = record.table(protocol.timing.trial, protocol.names)
     results.tables["subjects"] = pa.table(
         {"group": [schedule.group] * cohort.size, "subject": subjects}
         | {part: [kind] * cohort.size for part, kind in described.items()}
-        | {"lapse": lapse}
+        | {"guesses": guesses, "lapse": lapse}
         | cohort.drawn
     )
     if inspect:
@@ -126,7 +135,7 @@ def _profiles(actor: Actor, subjects: Any, when: str) -> list[pa.Table]:
 
 
 def _joined(parts: list[Results]) -> Results:
-    joined = Results()
+    joined = Results(guesses=sum(part.guesses for part in parts))
     for name in parts[0].tables:
         joined.tables[name] = pa.concat_tables(p.tables[name] for p in parts if name in p.tables)
     for part in parts:

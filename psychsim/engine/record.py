@@ -112,6 +112,10 @@ class Record:
             "If the model diverged, lower its learning rate or the level."
         )
 
+    def guesses(self) -> IntArray:
+        """Each subject's trials with no evidence either way."""
+        return np.count_nonzero(self.inner[_EVIDENCE] == 0, axis=1)
+
     def table(self, pace: float, names: dict[str, list[str]]) -> pa.Table:
         """The log, subject by subject. `names` lists the run's groups, phases and tasks."""
         size, trials = self.level.shape

@@ -2,14 +2,15 @@
 
 import math
 import os
-from collections.abc import Callable, Generator, Iterator
+import sys
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from psychsim.engine.workers import Workers
-from psychsim.errors import InputError
+from psychsim.errors import InputError, notify
 from psychsim.logs.folder import Folder
 from psychsim.logs.run import Run
 from psychsim.logs.writing import RunWriter, encode
@@ -51,7 +52,8 @@ def batches(
     """Batches that cover every subject whose number is not in `done`."""
     data, made = as_data(protocol), []
     for schedule in schedules(protocol):
-        seconds = schedule.actor.seconds(schedule.tasks, schedule.trials)
+        trials = schedule.trials + protocol.probe * schedule.probes
+        seconds = schedule.actor.seconds(schedule.tasks, trials)
         fits = min(BATCH_SUBJECTS, BATCH_TRIALS // schedule.trials, BATCH_SECONDS // seconds)
         for places in _split(schedule, size or max(1, int(fits)), done):
             first, count = schedule.first_subject + places.start, len(places)
@@ -71,9 +73,34 @@ def _split(schedule: Schedule, most: int, done: frozenset[int]) -> Iterator[rang
             start = place + skipped
 
 
-def _encoded(batch: Batch, advance: Callable[[int], None] | None = None) -> dict[str, bytes]:
+def _kept(batch: Batch, advance: Callable[[int], None] | None = None) -> tuple[Any, int]:
     results = batch.run(advance)
-    return encode(results.tables, results.weights)
+    return results, results.guesses
+
+
+def _encoded(batch: Batch, advance: Callable[[int], None] | None = None) -> tuple[Any, int]:
+    results = batch.run(advance)
+    return encode(results.tables, results.weights), results.guesses
+
+
+def note_guesses(guesses: int, trials: int) -> None:
+    if guesses:
+        notify(
+            f"On {guesses:,} of {trials:,} trials the actor had no evidence either way, and "
+            "guessed. Their `evidence` is 0. If there are many, the network may have fallen silent."
+        )
+
+
+def own_modules(protocols: Iterable[Protocol]) -> tuple[Path, ...]:
+    """The files of the user's own models, which a cluster's workers need."""
+    files: dict[Path, None] = {}
+    for protocol in protocols:
+        for schedule in schedules(protocol):
+            for part in schedule.actor, schedule.critic:
+                module, own, _ = part.kind.partition(":")
+                if own and (file := Path(sys.modules[module].__file__ or "")).stem == module:
+                    files[file] = None
+    return tuple(files)
 
 
 def simulate(
@@ -93,7 +120,7 @@ def simulate(
     not depend on `workers`, `scheduler` or `batch_size`.
     """
     protocol = load_protocol(protocol)
-    pool = Workers(workers, scheduler)
+    pool = Workers(workers, scheduler, own_modules([protocol]))
     if batch_size is not None and batch_size < 1:
         raise InputError(f"batch_size must be 1 or more, not {batch_size}.")
     if resume and (overwrite or out is None):
@@ -110,16 +137,22 @@ def simulate(
                 progress(partial, total)
 
         advance(0)
-        for job, result in pool.map(work, jobs, sum(job.seconds for job in jobs), advance):
+        guesses, seconds = 0, sum(job.seconds for job in jobs)
+        for job, (result, guessed) in pool.map(work, jobs, seconds, advance):
             finished = partial = finished + job.trials
+            guesses += guessed
             advance(0)
             yield job, result
+        note_guesses(guesses, sum(job.trials for job in jobs))
 
     if out is None:
-        parts = sorted(results(Batch.run, batches(protocol, batch_size)), key=_first_subject)
+        parts = sorted(results(_kept, batches(protocol, batch_size)), key=_first_subject)
         return Run(None, [part.tables for _, part in parts], [part.weights for _, part in parts])
     with Folder(Path(out)) as folder:
-        writer = RunWriter(folder, as_yaml(protocol), protocol.name, protocol.seed, total)
+        facts = {"name": protocol.name, "seed": protocol.seed, "trials": total}
+        facts |= {"trial_seconds": protocol.timing.trial}
+        facts |= {"units": {name: task.unit for name, task in protocol.tasks.items()}}
+        writer = RunWriter(folder, as_yaml(protocol), facts)
         done = writer.resume() if resume else writer.start(overwrite)
         with closing(results(_encoded, batches(protocol, batch_size, done))) as stream:
             for job, files in stream:

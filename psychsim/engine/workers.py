@@ -8,6 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, 
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 from typing import Any, TypeVar
 
 from psychsim.errors import InputError, Interrupted, notify
@@ -23,6 +24,7 @@ class Workers:
 
     count: int | None = None
     scheduler: str | None = None
+    modules: tuple[Path, ...] = ()  # sent to a cluster, which may not see this machine's files
 
     def __post_init__(self) -> None:
         if self.count is not None and (not isinstance(self.count, int) or self.count < 1):
@@ -49,7 +51,7 @@ class Workers:
         """
         count = min(self.worth(seconds), len(jobs))
         if self.scheduler:
-            with _cluster(self.scheduler) as (submit, slots):
+            with _cluster(self.scheduler, self.modules) as (submit, slots):
                 yield from _as_finished(submit, work, jobs, slots)
         elif count > 1:
             with _local(count) as submit:
@@ -107,7 +109,9 @@ def _local(count: int) -> Iterator[Callable[..., Future[Any]]]:
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[tuple[Callable[..., Future[Any]], Callable[[], int]]]:
+def _cluster(
+    address: str, modules: tuple[Path, ...]
+) -> Iterator[tuple[Callable[..., Future[Any]], Callable[[], int]]]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -122,6 +126,10 @@ def _cluster(address: str) -> Iterator[tuple[Callable[..., Future[Any]], Callabl
     with client:
         if not client.nthreads():
             notify(f"The scheduler at {address} has no workers yet. Waiting for one.")
+            client.wait_for_workers(1)
+        _check_versions(client)
+        for module in modules:
+            client.upload_file(str(module))
         try:
             yield (
                 client.get_executor(pure=False).submit,
@@ -129,3 +137,16 @@ def _cluster(address: str) -> Iterator[tuple[Callable[..., Future[Any]], Callabl
             )
         except (KilledWorker, CancelledError, ConnectionError) as error:
             raise Interrupted(f"The cluster lost the work ({type(error).__name__}).") from None
+
+
+def _check_versions(client: Any) -> None:
+    """Another version could give other trials."""
+    found = client.get_versions(packages=["psychsim", "numpy", "numba"])
+    for address, worker in found["workers"].items():
+        for name in "psychsim", "numpy", "numba":
+            here, there = found["client"]["packages"][name], worker["packages"].get(name)
+            if here != there:
+                raise InputError(
+                    f"The worker at {address} has {name} {there or 'missing'}, and this machine "
+                    f"has {here}. Install the same on both."
+                )

@@ -157,6 +157,13 @@ class Protocol(_WithLapse):
     actor: AnyActor = Field(DEFAULT_KINDS["actor"], description="How subjects see and learn.")
     critic: AnyCritic = Field(DEFAULT_KINDS["critic"], description="How they predict reward.")
     lapse: Share = Field(0, description="The share of trials answered at random.")
+    probe: int = Field(
+        0,
+        ge=0,
+        le=100_000,
+        description="Extra frozen trials per task, after every block, that measure the true "
+        "threshold for truth.csv. 0 is off.",
+    )
     timing: Timing = Field(Timing.model_validate({}), description="The pace of trials and breaks.")
     tasks: dict[Name, AnyTask] = Field(
         min_length=1, max_length=100, description="The tasks, by name."

@@ -78,6 +78,11 @@ class Schedule:
         """Per subject."""
         return sum(stage.phase.blocks * stage.phase.trials for stage in self.stages)
 
+    @property
+    def probes(self) -> int:
+        """How often `probe` measures each subject."""
+        return sum(stage.phase.blocks for stage in self.stages) * len(self.tasks)
+
 
 @contextmanager
 def _under(*keys: str | int) -> Iterator[None]:
@@ -94,11 +99,11 @@ def schedules(protocol: Protocol) -> list[Schedule]:
     for group in protocol.groups:
         made.append(schedule := _schedule(protocol, group, subjects + 1))
         subjects += schedule.subjects
-        trials += schedule.subjects * schedule.trials
+        trials += schedule.subjects * (schedule.trials + protocol.probe * schedule.probes)
         if trials > MAX_TOTAL_TRIALS or subjects > MAX_SUBJECTS:
             raise Problem(
                 f"the run passes the limit of {MAX_TOTAL_TRIALS:,} trials or {MAX_SUBJECTS:,} "
-                "subjects in all. Use fewer subjects, or several runs with different seeds.",
+                "subjects in all, probes included. Use fewer subjects, or several runs.",
                 *_part(protocol, group, "subjects")[1],
             )
     return made

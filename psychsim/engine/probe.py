@@ -1,0 +1,71 @@
+"""Measure each subject's true threshold on extra trials from which it learns nothing."""
+
+import numpy as np
+import pyarrow as pa
+
+from psychsim.actors.base import Actor, Stimuli
+from psychsim.arrays import FloatArray, IntArray
+from psychsim.engine.record import Block
+from psychsim.streams import Randomness
+
+CRITERION = 0.75
+_STEP = 5.0  # in log level: about the reciprocal of a psychometric function's slope there
+_RANGE = 1e-6  # the lowest level tried, as a share of the highest
+
+
+class Probe:
+    """Accelerated stochastic approximation (Kesten 1958), which assumes no curve's shape.
+
+    The log level moves against the error, in steps that shrink each time the outcome changes.
+    """
+
+    def __init__(self, actor: Actor, trials: int, lapse: FloatArray) -> None:
+        self.actor = actor
+        self.trials = trials
+        self.lapse = lapse
+        self.cohort = cohort = actor.cohort
+        self.random = Randomness(cohort.streams("probe stimulus"), cohort.streams("probe noise"))
+        self.design = cohort.streams("probe design")
+        self.highest = np.log([task.max_level for task in cohort.tasks.values()])
+        first = [task.level or task.max_level / 10 for task in cohort.tasks.values()]
+        self.found = [np.tile(np.log(first), (cohort.size, 1))]
+
+    def measure(self) -> None:
+        tasks = range(len(self.highest))
+        self.found.append(np.column_stack([self._track(task) for task in tasks]))
+
+    def _track(self, task: int) -> FloatArray:
+        size, highest = self.cohort.size, self.highest[task]
+        level, which = self.found[-1][:, task], np.full(size, task)
+        changes, last = np.zeros(size), np.ones(size, bool)
+        for side in np.where(self.design.uniform(self.trials) < 0.5, -1.0, 1.0).T.copy():
+            response, _ = self.actor.respond(Stimuli(which, side, np.exp(level)), self.random)
+            correct = response == side
+            changes += correct != last
+            # Lapses enter by their expectation, which adds no noise.
+            score = correct * (1 - self.lapse) + self.lapse / 2
+            step = _STEP / (4 + changes / (2 * CRITERION * (1 - CRITERION)))
+            level = np.clip(level - step * (score - CRITERION), highest + np.log(_RANGE), highest)
+            last = correct
+        return level
+
+    def table(self, subjects: IntArray, blocks: list[Block]) -> pa.Table:
+        """A row per subject, task and block."""
+        level = np.stack(self.found[1:], axis=-1)
+        subject, task, block = np.indices(level.shape).reshape(3, -1)
+        below = self.highest[task] - level.ravel()
+        bounded = (below < 0.1) | (below > -np.log(_RANGE) - 0.1)
+        return pa.table(
+            {
+                "group": pa.repeat(self.cohort.group, level.size),
+                "subject": subjects[subject],
+                "task": pa.array(list(self.cohort.tasks)).take(task),
+                **{
+                    name: pa.array([getattr(each, name) for each in blocks]).take(block)
+                    for name in ("session", "day", "phase")
+                },
+                "block": block + 1,
+                "threshold": np.exp(level.ravel()),
+                "warning": pa.array(["", "at the task's limit"]).take(bounded.astype(int)),
+            }
+        )

@@ -1,0 +1,68 @@
+"""A JSON Schema of the protocol file, generated from the models that validate it."""
+
+from typing import Any
+
+from psychsim.distributions import DISTRIBUTIONS, Varying
+from psychsim.kinds import KINDS, OPEN_FAMILIES, find, parameters_of
+from psychsim.protocol.model import Group, Protocol
+
+_OWN_CLASS = {"type": "string", "pattern": r"^[\w.]+:\w+$", "description": "my_module:MyClass"}
+
+
+def json_schema() -> dict[str, Any]:
+    """It checks keys, types and ranges. Only `psychsim check` sees whether the parts fit."""
+    definitions: dict[str, Any] = {}
+    root = _of(Protocol, definitions)
+    group = _of(Group, definitions)
+    definitions["Group"] = group | {"type": ["object", "null"]}
+    definitions["distribution"] = {"anyOf": [_of(d, definitions) for d in DISTRIBUTIONS.values()]}
+    for family in KINDS:
+        definitions[family] = _family(family, definitions)
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return _linked(dialect | root | {"title": "psychsim protocol", "$defs": definitions})
+
+
+def _of(model: Any, definitions: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    schema = model.model_json_schema(ref_template=f"#/$defs/{prefix}{{model}}")
+    for name, definition in schema.pop("$defs", {}).items():
+        definitions.setdefault(prefix + name, definition)
+    for name in model.may_vary() if issubclass(model, Varying) else ():
+        number = schema["properties"][name]
+        about = {key: number.pop(key) for key in ("description", "default") if key in number}
+        schema["properties"][name] = about | {"anyOf": [number, {"$ref": "#/$defs/distribution"}]}
+    return schema
+
+
+def _family(family: str, definitions: dict[str, Any]) -> dict[str, Any]:
+    """A kind's bare name, or its keys. Branching on `kind` lets an editor name the faulty key."""
+    branches, bare = [], []
+    for kind in KINDS[family]:
+        keys = _of(parameters_of(family, kind), definitions, f"{kind}.")
+        keys["properties"]["kind"] = {"const": kind}
+        keys |= {"title": kind, "description": find(family, kind).__doc__.partition("\n")[0]}
+        chosen = {"type": "object", "properties": {"kind": {"const": kind}}, "required": ["kind"]}
+        branches.append({"if": chosen, "then": keys})
+        bare += [kind] * (not keys.get("required"))
+    own = [_OWN_CLASS] * (family in OPEN_FAMILIES)
+    return {
+        "type": ["string", "object"],
+        "if": {"type": "string"},
+        "then": {"anyOf": [{"enum": bare}, *own]},
+        "else": {
+            "required": ["kind"],
+            "properties": {"kind": {"anyOf": [{"enum": list(KINDS[family])}, *own]}},
+            "allOf": branches,
+        },
+    }
+
+
+def _linked(node: Any) -> Any:
+    """Point each field that holds a task, procedure, actor or critic at its definition."""
+    if isinstance(node, list):
+        return [_linked(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    return dict(
+        ("$ref", f"#/$defs/{value}") if key == "family" else (key, _linked(value))
+        for key, value in node.items()
+    )
