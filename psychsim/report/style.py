@@ -12,12 +12,13 @@ import matplotlib as mpl
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from psychsim.text import printable
 
 _SETTINGS: Any = {
-    "axes.prop_cycle": mpl.cycler(color=sns.color_palette("colorblind")),
+    "axes.prop_cycle": cycler(color=sns.color_palette("colorblind")),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,

@@ -1,0 +1,99 @@
+"""Printing, progress, and what the user sees when something goes wrong."""
+
+import functools
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+
+from psychsim.errors import InputError, Interrupted, Notice
+from psychsim.text import printable
+
+Progress = Callable[[int, int], None]
+
+
+def say(*lines: object, error: bool = False) -> None:
+    stream = sys.stderr if error else sys.stdout
+    encoding = stream.encoding or "utf-8"
+    for line in lines:
+        print(printable(line).encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+
+
+def say_table(header: Sequence[object], rows: Iterable[Sequence[object]], indent: str = "") -> None:
+    """Plain columns that are never cut short, so that they can be copied."""
+    cells = [[str(cell).replace("\n", " ") for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * min(width, 40) for width in widths])
+    say(*((indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells))
+
+
+def say_frame(table: Any, most: int = 40) -> None:
+    from psychsim.report.wording import shown
+
+    say_table(table.columns, table.head(most).astype(object).map(shown).to_numpy())
+    if len(table) > most:
+        say(f"... and {len(table) - most:,} more rows.")
+
+
+@contextmanager
+def progress(what: str) -> Iterator[Progress]:
+    """A bar on a terminal, and a line every ten seconds in a log."""
+    if not sys.stderr.isatty():
+        last = time.monotonic()
+
+        def line(done: int, total: int) -> None:
+            nonlocal last
+            if time.monotonic() - last > 10:
+                last = time.monotonic()
+                say(f"{what}: {done / max(total, 1):.0%}", error=True)
+
+        say(f"{what}...", error=True)
+        yield line
+        return
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
+    with Bar(console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
+        task = bar.add_task(what, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """A user's mistake exits 2, an interruption 130, and a failure of the machine 1."""
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        with warnings.catch_warnings():
+            warnings.showwarning = functools.partial(_show, warnings.showwarning, set())
+            warnings.simplefilter("always", Notice)
+            try:
+                command(**options)
+            except InputError as error:
+                _leave(2, f"Error: {error}", error)
+            except KeyboardInterrupt as error:
+                _leave(130, "Interrupted.", error)
+            except BrokenPipeError:
+                raise
+            except MemoryError as error:
+                _leave(1, "Stopped: out of memory. Use fewer --workers, or a smaller model.", error)
+            except (Interrupted, OSError) as error:
+                _leave(1, f"Stopped: {error}", error)
+
+    return run
+
+
+def _show(otherwise: Any, said: set[str], message: Warning, category: type, *rest: Any) -> None:
+    if not issubclass(category, Notice):
+        otherwise(message, category, *rest)
+    elif str(message) not in said:
+        said.add(str(message))
+        say(f"Note: {message}", error=True)
+
+
+def _leave(status: int, message: str, error: BaseException) -> None:
+    say(message, *getattr(error, "__notes__", ()), error=True)
+    raise typer.Exit(status)

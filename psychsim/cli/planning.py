@@ -1,0 +1,86 @@
+"""`psychsim sweep` and `psychsim power`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from psychsim.cli import options
+from psychsim.cli.console import progress, say, say_frame
+from psychsim.errors import InputError
+
+
+def sweep(
+    protocol: options.Protocol,
+    vary: Annotated[
+        list[str],
+        Option(metavar="KEY=A,B,C", help="A key and its values. Give it again to make a grid."),
+    ],
+    out: options.Out = None,
+    settings: options.Settings = None,
+    subjects: options.Subjects = None,
+    seed: options.Seed = None,
+    by: options.By = None,
+    criterion: options.Criterion = 0.75,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Run a protocol at every combination of some keys' values."""
+    varied = options.pairs("--vary", "actor.learning_rate=0.001,0.002", vary)
+
+    from psychsim.planning.cohorts import Method
+    from psychsim.planning.sweep import grid, write_sweep
+
+    points = grid(
+        varied,
+        lambda point: options.loaded(
+            protocol, [*(settings or ()), *point], subjects, None if "seed" in varied else seed
+        ),
+    )
+    if subjects is not None and any(key.rpartition(".")[2] == "subjects" for key in varied):
+        raise InputError("--subjects would undo --vary subjects. Give only one of them.")
+    out = out or options.default_out(points[0].protocol.name, "-sweep")
+    method = Method(options.listed(by), criterion, workers, scheduler)
+    with progress("Sweeping") as advance:
+        table = write_sweep(points, method, out, overwrite, advance)
+    say_frame(
+        table[[*table.columns[: len(varied)], "group", "task", "last_threshold", "improvement"]]
+    )
+    say("", f"Table and figures: {out.resolve()}")
+
+
+def power(
+    protocol: options.Protocol,
+    compare: Annotated[str, Option(metavar="GROUP,GROUP", help="The two groups to compare.")],
+    sizes: Annotated[str, Option(metavar="N,N,N", help="Subjects per group.")] = "4,8,16",
+    replicates: Annotated[int, Option(metavar="N", help="Cohorts to simulate.")] = 200,
+    alpha: Annotated[float, Option(metavar="P", help="The test's two-sided level.")] = 0.05,
+    task: Annotated[
+        str | None, Option(metavar="NAME", help="Compare one task. Default: the mean of all.")
+    ] = None,
+    out: options.Out = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    by: options.By = None,
+    criterion: options.Criterion = 0.75,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Find how many subjects show that two groups differ in improvement."""
+    loaded = options.loaded(protocol, settings, None, seed)
+    given = options.listed([sizes]) or []
+    if not all(size.isdecimal() for size in given):
+        raise InputError(f"--sizes {sizes}: give whole numbers with commas, as in 4,8,16.")
+
+    from psychsim.planning.cohorts import Method
+    from psychsim.planning.power import Question, verdict, write_power
+
+    groups = options.listed([compare]) or []
+    question = Question(loaded, groups, sorted(set(map(int, given))), replicates, alpha, task)
+    out = out or options.default_out(loaded.name, "-power")
+    method = Method(options.listed(by), criterion, workers, scheduler)
+    with progress("Simulating cohorts") as advance:
+        table = write_power(question, method, out, overwrite, advance)
+    say_frame(table[["subjects", "power", "power_low", "power_high"]])
+    say("", *verdict(question, table), f"Table and figure: {out.resolve()}")

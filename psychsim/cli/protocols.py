@@ -1,0 +1,121 @@
+"""`psychsim check`, `list`, `new` and `schema`."""
+
+import json
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from psychsim.cli import options
+from psychsim.cli.console import say, say_table
+from psychsim.errors import InputError, not_known
+from psychsim.protocol.shipped import shipped_protocols, summary
+
+
+def check(
+    protocol: options.Protocol,
+    settings: options.Settings = None,
+    subjects: options.Subjects = None,
+    seed: options.Seed = None,
+) -> None:
+    """Validate a protocol, and print its schedule, trial count and duration."""
+    from psychsim.protocol.schedule import schedules
+
+    loaded = options.loaded(protocol, settings, subjects, seed)
+    plans = schedules(loaded)
+    for plan in plans:
+        seconds = [visit.seconds(loaded.timing) for visit in plan.visits]
+        longest = f" (the longest, {_duration(max(seconds))})" if len(seconds) > 1 else ""
+        say(
+            f"Group {plan.group}: {_many(plan.subjects, 'subject')}, actor {plan.actor.kind}, "
+            f"critic {plan.critic.kind}"
+        )
+        header = "Day", "Phase", "Tasks", "Order", "Trials", "Feedback", "Procedure"
+        say_table(header, _schedule_rows(plan), "  ")
+        say(
+            f"  Each subject: {plan.trials:,} trials, taking {_duration(sum(seconds))} in "
+            f"{_many(len(seconds), 'session')}{longest}.",
+            "",
+        )
+    total = sum(plan.subjects * plan.trials for plan in plans)
+    say(f"{loaded.name} is valid: {total:,} trials in all.")
+
+
+def _schedule_rows(plan: Any) -> Iterator[tuple[str, ...]]:
+    for _, repeats in groupby(plan.visits, lambda visit: visit.stages[0].keys):
+        first, *later = repeats
+        days = f"{first.day} to {later[-1].day}" if later else str(first.day)
+        for stage in first.stages:
+            phase = stage.phase
+            feedback = {0: "none", 1: "full"}.get(phase.feedback, f"{phase.feedback:.0%}")
+            yield (
+                days,
+                phase.name + " (frozen)" * (not phase.learning),
+                ", ".join(stage.tasks),
+                phase.order,
+                f"{phase.blocks:,} x {phase.trials:,}",
+                feedback + f", {phase.false_feedback:.0%} false" * (phase.false_feedback > 0),
+                phase.procedure.describe(),
+            )
+
+
+def _many(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _duration(seconds: float) -> str:
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return (
+        f"{hours:,} h {minutes} min" if hours else f"{minutes} min" if minutes else f"{seconds:g} s"
+    )
+
+
+def list_kinds() -> None:
+    """Show the shipped protocols, and every kind with its parameters."""
+    from psychsim.protocol.reference import sections
+
+    say("Shipped protocols. Run one by name, or copy it with `psychsim new NAME FILE`.", "")
+    say_table(("Name", "Shows"), ((n, summary(p)) for n, p in shipped_protocols().items()), "  ")
+    for section in sections():
+        if section.family:
+            say("", f"{section.family} {section.name}: {section.about}")
+            say(*(f"  {key.name} ({key.default}): {key.meaning}" for key in section.keys))
+
+
+def new(
+    name: Annotated[str, Argument(metavar="NAME", help="A name from `psychsim list`.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="The file to make, such as study.yaml.")],
+) -> None:
+    """Copy a shipped protocol, to edit."""
+    if name not in (shipped := shipped_protocols()):
+        raise InputError(f"The shipped protocol {not_known(name, shipped)}")
+    lines = shipped[name].read_text(encoding="utf-8").splitlines(keepends=True)
+    # Without a name of its own, the copy takes its file's, and so its own results folder.
+    _create(file, "".join(line for line in lines if not line.startswith("name:")))
+    say(f"Wrote {file}. Edit it, and then: psychsim check {file}")
+
+
+def schema(
+    out: Annotated[Path | None, Option(metavar="FILE", help="Default: print it.")] = None,
+) -> None:
+    """Write the JSON Schema with which editors complete and check protocols."""
+    from psychsim.protocol.schema import json_schema
+
+    text = json.dumps(json_schema(), indent=1)
+    if out is None:
+        say(text)
+    else:
+        _create(out, text + "\n")
+        say(f"Wrote {out}. Start a protocol with: # yaml-language-server: $schema={out.name}")
+
+
+def _create(file: Path, text: str) -> None:
+    try:
+        if not file.parent.exists():
+            file.parent.mkdir(parents=True)
+        with file.open("x", encoding="utf-8") as created:
+            created.write(text)
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}. Choose another file name.") from None

@@ -1,0 +1,49 @@
+"""`psychsim run`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from psychsim.cli import options
+from psychsim.cli.analysing import report_on
+from psychsim.cli.console import progress, say
+from psychsim.errors import Interrupted
+
+
+def run(
+    protocol: options.Protocol,
+    out: options.Out = None,
+    settings: options.Settings = None,
+    subjects: options.Subjects = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    resume: Annotated[bool, Option("--resume", help="Complete an interrupted run.")] = False,
+    overwrite: options.Overwrite = False,
+    no_report: Annotated[
+        bool, Option("--no-report", help="Simulate only: no analysis and no report.")
+    ] = False,
+) -> None:
+    """Simulate a protocol, analyse its trials and write a report."""
+    loaded = options.loaded(protocol, settings, subjects, seed)
+    out = out or options.default_out(loaded.name)
+
+    from psychsim.engine.simulation import simulate
+
+    try:
+        with progress("Simulating") as advance:
+            finished = simulate(
+                loaded, out, workers,
+                scheduler=scheduler, overwrite=overwrite, resume=resume, progress=advance,
+            )  # fmt: skip
+        say(f"Simulated {finished.info['trials']:,} trials into {out}")
+        if not no_report:
+            from psychsim.api import study_of
+
+            report_on(loaded.name, study_of(finished), out, overwrite=True, report=True)
+    except (KeyboardInterrupt, Interrupted, OSError, MemoryError) as error:
+        error.add_note(
+            f"The finished parts in {out} stand. To complete the run, give the same command "
+            "with --resume, and without --overwrite."
+        )
+        raise

@@ -1,0 +1,84 @@
+"""Simulate and analyse many cohorts, keeping only each subject's learning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from psychsim.engine.simulation import Batch, Progress, batches, note_guesses, own_modules
+from psychsim.engine.workers import Workers
+from psychsim.errors import InputError
+from psychsim.protocol.model import Protocol
+from psychsim.psychometrics.analysis import pieces
+from psychsim.psychometrics.answers import answers
+from psychsim.psychometrics.design import DEFAULT_BY, PERIODS, Design
+from psychsim.psychometrics.functions import Function, choose_function
+from psychsim.psychometrics.learning import learning
+
+_ANALYSIS_SECONDS_PER_TRIAL = 4e-7
+
+
+@dataclass(frozen=True)
+class Method:
+    """How cohorts are analysed, and where."""
+
+    by: list[str] | None = None
+    criterion: float = 0.75
+    workers: int | None = None
+    scheduler: str | None = None
+
+    @property
+    def function(self) -> Function:
+        return choose_function(criterion=self.criterion)
+
+    @property
+    def design(self) -> Design:
+        by = [column for column in self.by or DEFAULT_BY if column != "none"]
+        if unknown := set(by) - {*DEFAULT_BY, *PERIODS}:
+            raise InputError(
+                f"--by {unknown.pop()}: here --by only says which stages are compared. "
+                f"Use block, {', '.join(PERIODS)} or none."
+            )
+        return Design(by, ["group"], ["task"], ["subject"])
+
+
+def _learned(design: Design, function: Function, batch: Batch) -> tuple[pd.DataFrame, int]:
+    """Also returns how many trials were guessed."""
+    results = batch.run(inspect=False)
+    needed = dict.fromkeys([*design.by, *design.series, "phase", "level", "side", "response"])
+    trials = results.tables["trials"].select([*needed, "correct"]).to_pandas(split_blocks=True)
+    found = [
+        learning(answers(piece, function), design, function, curves=False)[0]
+        for piece in pieces(trials, design)
+    ]
+    return pd.concat(found), results.guesses
+
+
+def learning_in(
+    protocols: Sequence[Protocol], method: Method, progress: Progress
+) -> list[pd.DataFrame]:
+    """For each protocol, the table that `analyze` would write as learning.csv, without curves."""
+    work = partial(_learned, method.design, method.function)
+    workers = Workers(method.workers, method.scheduler, own_modules(protocols))
+    owners, jobs = {}, []
+    for index, protocol in enumerate(protocols):
+        for job in batches(protocol.model_copy(update={"probe": 0})):
+            owners[id(job)] = index
+            jobs.append(job)
+    total, done, guesses = sum(job.trials for job in jobs), 0, 0
+    seconds = sum(job.seconds for job in jobs) + total * _ANALYSIS_SECONDS_PER_TRIAL
+    found: list[list[pd.DataFrame]] = [[] for _ in protocols]
+    for job, (table, guessed) in workers.map(work, jobs, seconds):
+        if table.empty:
+            raise InputError(
+                f'Group "{job.group}" has too few trials to measure improvement. Add trials.'
+            )
+        found[owners[id(job)]].append(table)
+        done, guesses = done + job.trials, guesses + guessed
+        progress(done, total)
+    note_guesses(guesses, total)
+    return [
+        pd.concat(tables).sort_values("subject", kind="stable", ignore_index=True)
+        for tables in found
+    ]

@@ -1,0 +1,75 @@
+"""A protocol's outcomes over a grid of its keys."""
+
+import math
+from collections.abc import Callable, Mapping
+from itertools import product
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from psychsim.engine.simulation import Progress
+from psychsim.errors import InputError
+from psychsim.planning.cohorts import Method, learning_in
+from psychsim.planning.output import planned
+from psychsim.protocol.model import Protocol
+from psychsim.psychometrics.comparisons import outcomes
+
+MAX_POINTS = 10_000
+
+
+class Point(NamedTuple):
+    values: dict[str, str]
+    protocol: Protocol
+
+
+def split_values(text: str) -> list[str]:
+    """Split at the commas that are outside brackets and quotes."""
+    values, depth, quote = [""], 0, ""
+    for character in text:
+        if character == quote or (character in "'\"" and not quote):
+            quote = "" if quote else character
+        elif not quote:
+            depth += (character in "[{") - (character in "]}")
+        if character == "," and not depth and not quote:
+            values.append("")
+        else:
+            values[-1] += character
+    return [value.strip() for value in values]
+
+
+def grid(varied: Mapping[str, str], load: Callable[[list[str]], Protocol]) -> list[Point]:
+    """Every combination, checked before any is run. `load` applies KEY=VALUE settings."""
+    axes = {key: list(dict.fromkeys(split_values(text))) for key, text in varied.items()}
+    for key, values in axes.items():
+        if not all(values):
+            raise InputError(f"--vary {key}: a value is empty. Write {key}=A,B,C with no spaces.")
+    if (size := math.prod(map(len, axes.values()))) > MAX_POINTS:
+        raise InputError(f"--vary makes {size:,} combinations. Keep to {MAX_POINTS:,} or fewer.")
+    points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    return [Point(point, load([f"{k}={v}" for k, v in point.items()])) for point in points]
+
+
+def sweep(points: list[Point], method: Method, progress: Progress) -> pd.DataFrame:
+    """A row per point, group and task."""
+    tables = []
+    found = learning_in([point.protocol for point in points], method, progress)
+    for point, learning in zip(points, found, strict=True):
+        table = outcomes(learning, method.design, method.function)
+        # `subjects` may be both a varied key and an outcome; they are then the same.
+        table = table.drop(columns=list(point.values), errors="ignore")
+        tables.append(pd.concat([pd.DataFrame(point.values, table.index), table], axis=1))
+    return pd.concat(tables, ignore_index=True)
+
+
+def write_sweep(
+    points: list[Point], method: Method, out: Path, overwrite: bool, progress: Progress
+) -> pd.DataFrame:
+    from psychsim.report.plans import sweep_plates
+
+    with planned("sweep", out, overwrite) as store:
+        table = sweep(points, method, progress)
+        first = points[0]
+        units = {name: task.unit for name, task in first.protocol.tasks.items()}
+        store(table, first.protocol, sweep_plates(table, list(first.values), units))
+    return table

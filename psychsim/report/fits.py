@@ -1,0 +1,151 @@
+"""Figures of psychometric functions, and of response bias."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+
+from psychsim.psychometrics.counts import Counts, joined
+from psychsim.psychometrics.posterior import Fit
+from psychsim.report.drawing import MOST, Key, Plate, group_entries, legend, title
+from psychsim.report.overview import Overview
+from psychsim.report.style import label, log_axis, panels
+from psychsim.scales import from_linear
+
+_POINTS = "Points pool neighbouring levels, and grow with their trials."
+
+
+def fit_plates(overview: Overview, key: Key) -> Iterator[Plate]:
+    if not overview.design.time or overview.cells <= MOST:
+        yield from _each_cell(overview, key)
+    if not overview.design.time and overview.cells > 1:
+        yield from _spread(overview, key)
+    if overview.stages:
+        yield _early_and_late(overview, key)
+    if len(overview.sides):
+        yield _sides(overview, key)
+
+
+def _function(panel: Axes, counts: Counts, fit: Fit, cell: Any, colour: Any, **style: Any) -> None:
+    """One cell's data and curve."""
+    function, own = fit.function, counts.cell == cell
+    choice = function.measure == "choice"
+    if not choice:
+        own &= counts.level > 1e-6 * counts.level[own].max()  # 0 has no place on a log axis
+    if not own.any():
+        return
+    level, n, hits = counts.level[own], counts.sums["n"][own], counts.sums["hits"][own]
+    axis = level if choice else np.log(level)
+    bins = (
+        np.arange(len(n)) if len(n) <= 14 else ((np.cumsum(n) - n / 2) / n.sum() * 10).astype(int)
+    )
+    trials = np.bincount(bins, n)
+    x, y = (np.bincount(bins, v)[trials > 0] / trials[trials > 0] for v in (n * axis, hits))
+    margin = 0.15 * np.ptp(x) if np.ptp(x) > 0 else 0.7
+    along = np.linspace(x.min() - margin, x.max() + margin, 80)
+    curve = fit.expected([cell], along if choice else np.exp(along))
+    if not choice:
+        x, along = (from_linear(np.exp(values), function.scale) for values in (x, along))
+    panel.plot(along, curve, color=colour, **style)
+    face = "white" if style.get("linestyle") == "--" else colour
+    size = 8 + 24 * trials[trials > 0] / trials.max()
+    panel.scatter(x, y, size, facecolor=face, edgecolor=colour, zorder=3)
+
+
+def _frame(panel: Axes, overview: Overview, unit: str) -> None:
+    choice = overview.function.measure == "choice"
+    panel.axhline(overview.function.criterion, color="0.8", linewidth=0.6, zorder=0)
+    panel.set_xlabel(label(f"{'Signed level' if choice else 'Level'} ({unit})"))
+    if panel.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+        panel.set_ylabel("Proportion right" if choice else "Proportion correct")
+    if overview.logged and not choice and panel.collections:
+        log_axis(panel, "x")
+
+
+def _each_cell(overview: Overview, key: Key) -> Iterator[Plate]:
+    if not overview.kept:
+        return
+    counts = Counts.add([counts for _, counts in overview.kept])
+    fit, names = counts.fitted(overview.function), overview.labels(counts.cells)
+    figure, axes = panels(min(len(names), MOST), sharey=True)
+    for cell, panel in enumerate(axes):
+        _function(panel, counts, fit, cell, key.colour(names["group"][cell]))
+        _frame(panel, overview, key.unit(names["task"][cell]))
+        panel.set_title(title(joined(counts.cells.iloc[[cell]], overview.design.by)[0]))
+    shown = f"The first {MOST} cells. " if len(names) > MOST else ""
+    caption = f"{shown}{_POINTS} The grey line is the criterion."
+    yield Plate("fits", "Psychometric functions", caption, figure)
+
+
+def _spread(overview: Overview, key: Key) -> Iterator[Plate]:
+    if not overview.kept:
+        return
+    table = pd.concat([table for table, _ in overview.kept], ignore_index=True)
+    names = overview.labels(table)
+    tasks = key.tasks_in(names)
+    figure, axes = panels(len(tasks))
+    for task, panel in zip(tasks, axes, strict=True):
+        rows = table[names["task"] == task]
+        x, colour = np.arange(len(rows)), list(map(key.colour, names["group"][rows.index]))
+        panel.vlines(x, rows["threshold_low"], rows["threshold_high"], colors=colour)
+        panel.scatter(x, rows["threshold"], 20, colour)
+        who = joined(rows, [c for c in overview.design.subject if c in rows], "")
+        ticks = [label(name, 14) for name in who] if len(rows) <= 25 else []
+        panel.set_xticks(x[: len(ticks)], ticks, rotation=90 * (len(ticks) > 4))
+        panel.set(title=title(task), ylabel=label(f"Threshold ({key.unit(task)})"))
+        panel.set_xlim(-0.7, len(rows) - 0.3)
+        if overview.logged:
+            log_axis(panel)
+    legend(figure, group_entries(key, names))
+    yield Plate("thresholds", "Thresholds", "Each cell, with its 95% interval.", figure)
+
+
+def _early_and_late(overview: Overview, key: Key) -> Plate:
+    (counts,) = overview.stages
+    fit, cells = counts.fitted(overview.function), counts.cells
+    tasks, groups = key.tasks_in(cells), key.groups_in(cells)
+    pairs = [(task, group) for task in tasks for group in groups]
+    pairs = [pair for pair in pairs if (cells[["task", "group"]] == pair).all(axis=1).any()][:MOST]
+    alike = len(set(map(key.unit, tasks))) == 1
+    columns = len(groups) if 1 < len(groups) <= 4 else 3
+    figure, axes = panels(len(pairs), columns, sharey=True, sharex=alike)
+    styles = {"first": {"linestyle": "--"}, "last": {"linestyle": "-"}}
+    for (task, group), panel in zip(pairs, axes, strict=True):
+        for cell in np.flatnonzero((cells["task"] == task) & (cells["group"] == group)):
+            _function(panel, counts, fit, cell, key.colour(group), **styles[cells["when"][cell]])
+        panel.set_title(title(group, task))
+    for (task, _), panel in zip(pairs, axes, strict=True):
+        _frame(panel, overview, key.unit(task))
+    legend(figure, [(when, {"color": "0.3", **style}) for when, style in styles.items()])
+    caption = (
+        "The first and last stages of each task, pooled over subjects. Where subjects differ, "
+        f"above all under adaptive levels, the pooled curve is shallower than anyone's. {_POINTS}"
+    )
+    return Plate("psychometric", "Psychometric functions, early and late", caption, figure)
+
+
+def _sides(overview: Overview, key: Key) -> Plate:
+    sides = overview.sides
+    tasks, groups = key.tasks_in(sides), key.groups_in(sides)
+    palette = {group: key.colour(group) for group in groups}
+    figure, axes = panels(len(tasks), sharey=True)
+    for task, panel in zip(tasks, axes, strict=True):
+        rows = sides[(sides["task"] == task) & sides["group"].isin(groups)].reset_index()
+        panel.plot([0, 1], [0, 1], color="0.8", linewidth=0.6, zorder=0)
+        if len(rows):
+            sns.scatterplot(
+                rows, x="left", y="right", hue="group", palette=palette,
+                alpha=0.7, s=22, legend=False, ax=panel,
+            )  # fmt: skip
+        panel.set(xlim=(-0.04, 1.04), ylim=(-0.04, 1.04), title=title(task))
+        panel.set(xlabel="Proportion correct on left", ylabel="Proportion correct on right")
+    dots = {"marker": "o", "linestyle": ""}
+    legend(figure, [(name, style | dots) for name, style in group_entries(key, sides)])
+    caption = (
+        "Each point is a subject's last stage. Unbiased subjects lie on the diagonal. One in the "
+        "upper left or lower right corner gives one answer only, which can pass for not learning."
+    )
+    return Plate("sides", "Left against right accuracy", caption, figure)

@@ -1,0 +1,92 @@
+"""Figures of sweeps and of power."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from psychsim.report.drawing import MOST, Key, Plate, band, group_entries, legend, title
+from psychsim.report.style import colours, label, log_axis, panels
+
+_OUTCOMES = {
+    "improvement": ("sweep", "Improvement (first / last threshold)"),
+    "last_threshold": ("sweep-threshold", "Last threshold ({})"),
+    "last_correct": ("sweep-accuracy", "Last proportion correct"),
+}
+
+
+def sweep_plates(table: pd.DataFrame, keys: list[str], units: Mapping[str, str]) -> Iterator[Plate]:
+    key = Key(colours(table["group"]), list(units), units, "level")
+    keys = [name for name in keys if table[name].nunique() > 1] or keys[:1]
+    for outcome, (name, wording) in _OUTCOMES.items():
+        draw = _lines if len(keys) == 1 else _heat_maps
+        yield Plate(name, "", "", draw(table, keys, outcome, wording, key))
+
+
+def _lines(table: pd.DataFrame, keys: list[str], outcome: str, wording: str, key: Key) -> Figure:
+    values, x = table[keys[0]], pd.to_numeric(table[keys[0]], errors="coerce")
+    named = x.isna().any()
+    if named:
+        x = pd.Series(pd.factorize(values)[0], table.index)
+    tasks, groups = key.tasks_in(table), key.groups_in(table)
+    figure, axes = panels(len(tasks), sharey=len(set(map(key.unit, tasks))) == 1)
+    names = {outcome: "mean", f"{outcome}_low": "low", f"{outcome}_high": "high"}
+    for task, panel in zip(tasks, axes, strict=True):
+        for index, group in enumerate(groups):
+            rows = table[(table["task"] == task) & (table["group"] == group)].rename(columns=names)
+            # Names have no order, so their points stand alone, each group a little aside.
+            aside = named * 0.5 * (index - (len(groups) - 1) / 2) / len(groups)
+            for part in [rows.loc[[i]] for i in rows.index] if named else [rows] * bool(len(rows)):
+                band(panel, x[part.index] + aside, part, key.colour(group))
+        panel.set(
+            title=title(task), xlabel=label(keys[0]), ylabel=label(wording.format(key.unit(task)))
+        )
+        if named:
+            panel.set_xticks(x.unique(), [label(value, 14) for value in values.unique()])
+            panel.set_xlim(-0.5, x.max() + 0.5)
+        elif x.min() > 0 and x.max() > 12 * x.min():
+            log_axis(panel, "x")
+    for panel in axes if outcome != "last_correct" else ():
+        log_axis(panel)
+    legend(figure, group_entries(key, table))
+    return figure
+
+
+def _heat_maps(
+    table: pd.DataFrame, keys: list[str], outcome: str, wording: str, key: Key
+) -> Figure:
+    """The first key runs across and the second up. Further keys get panels of their own."""
+    facets = list(table.groupby([*keys[2:], "task", "group"], sort=False))
+    figure, axes = panels(min(len(facets), 2 * MOST))
+    if len(facets) > len(axes):
+        figure.suptitle(f"The first {len(axes)} of {len(facets)} panels. The table has them all.")
+    limits: Any = {"vmin": table[outcome].min(), "vmax": table[outcome].max()}
+    for (names, rows), panel in zip(facets, axes, strict=False):
+        *others, task, group = names
+        grid = rows.pivot(index=keys[1], columns=keys[0], values=outcome)
+        grid = grid.loc[rows[keys[1]].unique()[::-1], rows[keys[0]].unique()]
+        grid = grid.rename(index=lambda v: label(v, 14), columns=lambda v: label(v, 14))
+        sns.heatmap(
+            grid, annot=max(grid.shape) <= 6, fmt=".3g", cmap="viridis",
+            cbar=False, annot_kws={"size": 8}, ax=panel, **limits,
+        )  # fmt: skip
+        rest = [f"{name}={value}" for name, value in zip(keys[2:], others, strict=True)]
+        panel.set(title=title(group, task, *rest), xlabel=label(keys[0]), ylabel=label(keys[1]))
+    unit = " or ".join(sorted(set(map(key.unit, table["task"]))))
+    figure.colorbar(axes[0].collections[0], ax=axes, label=wording.format(unit), aspect=30)
+    return figure
+
+
+def power_plates(table: pd.DataFrame, enough: float) -> Iterator[Plate]:
+    figure, (panel,) = panels(1)
+    names = {"power": "mean", "power_low": "low", "power_high": "high"}
+    band(panel, table["subjects"], table.rename(columns=names), "C0")
+    panel.axhline(enough, color="0.5", linewidth=0.8, linestyle="--")
+    first = table.iloc[0]
+    panel.set(xlabel="Subjects per group", ylabel=f"Power at α = {first['alpha']:g}")
+    panel.set(ylim=(0, 1.03), title=label(f"{first['group']} against {first['other_group']}", 50))
+    panel.set_xticks(table["subjects"].to_numpy()[:: int(np.ceil(len(table) / 10))])
+    yield Plate("power", "", "", figure)
