@@ -1,0 +1,152 @@
+"""The threshold-linear network of Li & Dayan (2000, Eq. 8), and a way to train it."""
+
+import numpy as np
+from numba import njit
+
+from psychsim.actors.v1.learning import Adam, chance_of_right
+from psychsim.actors.v1.population import WIDTH, Population
+from psychsim.arrays import FloatArray, IntArray
+
+STEPS, STEP = 30, 0.5  # Euler steps, in time constants
+EIGENVALUES = (-2.5, 0.9)  # above 1 the activity runs away, and below -3 the Euler steps do
+REACH, BASIS_FUNCTIONS = 15.0, 20  # of the kernel: arcmin, and Gaussians spread over them
+MINIBATCH = 64
+_STANDARD_SPACING = 0.5  # arcmin between units, and
+_STANDARD_SPIKES = 300  # spikes in a display, at which a rate means what it says
+
+
+class Connections:
+    """Makes symmetric recurrent weights from coefficients.
+
+    The first 20 coefficients give a kernel that depends only on distance. Each of the rest
+    joins the units at one of the tasks' locations.
+    """
+
+    def __init__(self, population: Population) -> None:
+        index = np.arange(population.units)
+        self.lag = abs(index[:, None] - index)
+        self.distance = index * population.spacing
+        scale = population.spacing / _STANDARD_SPACING
+        centres, width = np.linspace(0, REACH, BASIS_FUNCTIONS, retstep=True)
+        self.basis = scale * np.exp(-0.5 * ((self.distance - centres[:, None]) / width) ** 2)
+        locations = np.unique([task.location for task in population.tasks])
+        self.local = scale**0.5 * np.exp(-0.5 * ((population.x - locations[:, None]) / WIDTH) ** 2)
+        self.size = BASIS_FUNCTIONS + len(locations)
+
+    def kernel(self, coefficients: FloatArray) -> FloatArray:
+        """The weight at each `distance`, without the local terms."""
+        return coefficients[:BASIS_FUNCTIONS] @ self.basis
+
+    def matrix(self, coefficients: FloatArray) -> FloatArray:
+        local = (self.local.T * coefficients[BASIS_FUNCTIONS:]) @ self.local
+        return self.kernel(coefficients)[self.lag] + local
+
+    def gradient(self, by_weight: FloatArray) -> FloatArray:
+        """Turn a gradient in the matrix into one in the coefficients."""
+        by_lag = np.bincount(self.lag.ravel(), by_weight.ravel())
+        return np.append(self.basis @ by_lag, (self.local @ by_weight * self.local).sum(axis=1))
+
+    def stabilize(self, coefficients: FloatArray) -> None:
+        """Bring the eigenvalues within bounds, changing `coefficients` little.
+
+        Shrinking all of them would wear the kernel down whenever one mode pressed on a bound. So
+        the worst mode is first taken back along its own gradient.
+        """
+        low, high = EIGENVALUES
+        for corrections_left in range(3, -1, -1):
+            values, vectors = np.linalg.eigh(self.matrix(coefficients))
+            excess = values - values.clip(low, high)
+            worst = abs(excess).argmax()
+            if abs(excess[worst]) < 0.01 or not corrections_left:
+                break
+            slope = self.gradient(np.outer(vectors[:, worst], vectors[:, worst]))
+            coefficients -= excess[worst] * slope / (slope @ slope)
+        coefficients /= max(1, values[0] / low, values[-1] / high)
+
+
+def train(
+    connections: Connections,
+    coefficients: FloatArray,
+    readout: FloatArray,
+    activity: FloatArray,
+    side: FloatArray,
+    minibatches: IntArray,
+    rate: float,
+) -> None:
+    """Lower the logistic loss in place, by an Adam step on each row of indices in `minibatches`.
+
+    The readout is retuned along with the recurrent weights, which change what it reads.
+    """
+    spikes = max(float(activity.sum(axis=1).mean()), 1)
+    recurrent, feedforward = Adam(rate), Adam(rate * _STANDARD_SPIKES / spikes)
+    late = []
+    for step, chosen in enumerate(minibatches):
+        matrix = connections.matrix(coefficients)
+        by_weight, by_readout = gradients(matrix, readout, activity[chosen], side[chosen])
+        coefficients += recurrent.step(connections.gradient(by_weight))
+        readout += feedforward.step(by_readout)
+        if step % 4 == 3:  # it costs more than the gradient does
+            connections.stabilize(coefficients)
+        if step >= 0.7 * (len(minibatches) - 1):
+            late.append(np.append(coefficients, readout))
+    # The mean of the last steps sheds the minibatches' noise.
+    coefficients[:], readout[:] = np.split(np.mean(late, axis=0), [connections.size])
+    connections.stabilize(coefficients)
+
+
+@njit(cache=True)
+def settle(matrices: FloatArray, which: IntArray, activity: FloatArray) -> FloatArray:
+    """The last state for each row of `activity` (displays, units), under `matrices[which]`."""
+    states, settled = np.empty((STEPS + 1, activity.shape[1])), np.empty(activity.shape)
+    for e in range(len(activity)):
+        _run(matrices[which[e]], activity[e], states)
+        for i in range(activity.shape[1]):
+            settled[e, i] = states[STEPS, i]
+    return settled
+
+
+@njit(cache=True, fastmath={"contract"})
+def _run(matrix: FloatArray, drive: FloatArray, states: FloatArray) -> None:
+    """Fill `states` (STEPS + 1, units) by du/dt = -u + J max(u, 0) + a, from u = a."""
+    units = len(drive)
+    for i in range(units):
+        states[0, i] = drive[i]
+    for t in range(STEPS):
+        now, then = states[t], states[t + 1]
+        for i in range(units):
+            then[i] = now[i] + STEP * (drive[i] - now[i])
+        for j in range(units):
+            if now[j] > 0:
+                push, weights = STEP * now[j], matrix[j]
+                for i in range(units):
+                    then[i] += push * weights[i]
+
+
+@njit(cache=True, fastmath={"contract", "reassoc"})
+def gradients(
+    matrix: FloatArray, readout: FloatArray, activity: FloatArray, side: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Of the mean logistic loss, in the matrix and the readout, by backpropagation through time."""
+    units = len(readout)
+    by_weight, by_readout = np.zeros((units, units)), np.zeros(units)
+    states, later, earlier = np.empty((STEPS + 1, units)), np.empty(units), np.empty(units)
+    for e in range(len(activity)):
+        _run(matrix, activity[e], states)
+        evidence = 0.0
+        for i in range(units):
+            evidence += readout[i] * states[STEPS, i]
+        slope = (chance_of_right(evidence, 1.0) - (side[e] > 0)) / len(activity)
+        for i in range(units):
+            by_readout[i] += slope * states[STEPS, i]
+            later[i] = slope * readout[i]
+        for t in range(STEPS - 1, -1, -1):
+            for j in range(units):
+                echo = 0.0
+                if states[t, j] > 0:
+                    push, weights, sums = STEP * states[t, j], matrix[j], by_weight[j]
+                    for i in range(units):
+                        sums[i] += push * later[i]
+                        echo += weights[i] * later[i]
+                earlier[j] = (1 - STEP) * later[j] + STEP * echo
+            later, earlier = earlier, later
+    return by_weight, by_readout
