@@ -2,8 +2,9 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +49,11 @@ class Streams:
         """Standard normal numbers, of shape (subjects, *shape)."""
         return _normal(self.compiled, math.prod(shape)).reshape(len(self.generators), *shape)
 
+    @cached_property
+    def normal_pairs(self) -> Iterator[FloatArray]:
+        """Endless standard normal numbers, as (subjects, 2). Drawing them ahead is faster."""
+        return (pairs for _ in count() for pairs in self.normal(64, 2).transpose(1, 0, 2).copy())
+
 
 class Randomness(NamedTuple):
     """What an actor may draw on during a trial."""
@@ -69,18 +75,18 @@ def _append(generators: Any, other: np.random.Generator) -> None:
 
 
 @njit(cache=True)
-def _uniform(generators: Any, count: int) -> FloatArray:
-    drawn = np.empty((len(generators), count))
+def _uniform(generators: Any, size: int) -> FloatArray:
+    drawn = np.empty((len(generators), size))
     for subject, random in enumerate(generators):
-        for i in range(count):
+        for i in range(size):
             drawn[subject, i] = random.random()
     return drawn
 
 
 @njit(cache=True)
-def _normal(generators: Any, count: int) -> FloatArray:
-    drawn = np.empty((len(generators), count))
+def _normal(generators: Any, size: int) -> FloatArray:
+    drawn = np.empty((len(generators), size))
     for subject, random in enumerate(generators):
-        for i in range(count):
+        for i in range(size):
             drawn[subject, i] = random.standard_normal()
     return drawn

@@ -67,6 +67,8 @@ class Feedforward(Actor):
         self.noise = self.each("noise")
         # Given the population's mean, one neuron's noise has this much variance left.
         self.own_noise = self.noise * np.sqrt(population - 1)
+        self.pooled = self.own_noise.any()
+        self.scatter = np.zeros((self.cohort.size, 2))
         self.rate = self.each("learning_rate") / np.sqrt(population)
         self.balance = self.each("balance")
         self.normalization = _NORMALIZATIONS.index(given.normalization)
@@ -83,9 +85,12 @@ class Feedforward(Actor):
         self.response, self.evidence = np.zeros((2, self.cohort.size))
 
     def respond(self, stimuli: Stimuli, random: Randomness) -> Decision:
+        if self.pooled:
+            _draw_scatter(self.own_noise, random.noise.compiled, self.scatter)
         _respond(
             self.baseline, self.slope, self.synapses, self.offset, *stimuli,
-            self.noise, self.own_noise, self.winner_takes_all, self.binary, random.noise.compiled,
+            self.noise, next(random.noise.normal_pairs), self.scatter,
+            self.winner_takes_all, self.binary,
             self.inputs, self.outputs, self.response, self.evidence,
         )  # fmt: skip
         return self.response, self.evidence
@@ -106,6 +111,14 @@ def _slope_sd(task: Task) -> float:
     return 7.5 / task.separation if isinstance(task, Bisection) else 0.25
 
 
+@njit(cache=True)
+def _draw_scatter(own_noise: FloatArray, generators: Any, scatter: FloatArray) -> None:
+    """How far the neuron that the rule sees lies from its population's mean (subjects, 2)."""
+    for s, random in enumerate(generators):
+        for output in range(2 if own_noise[s] > 0 else 0):
+            scatter[s, output] = own_noise[s] * random.standard_normal()
+
+
 @njit(cache=True, fastmath={"reassoc", "contract"})
 def _respond(
     baseline: FloatArray,
@@ -116,32 +129,31 @@ def _respond(
     side: FloatArray,
     level: FloatArray,
     noise: FloatArray,
-    own_noise: FloatArray,
+    draws: FloatArray,
+    scatter: FloatArray,
     winner_takes_all: bool,
     binary: bool,
-    generators: Any,
     inputs: FloatArray,
     outputs: FloatArray,
     response: FloatArray,
     evidence: FloatArray,
 ) -> None:
     """Fill `inputs` (subjects, inputs) and `outputs` (subjects, 2) as the rule will see them."""
-    for s, random in enumerate(generators):
+    for s in range(len(task)):
         k, shift = task[s], side[s] * level[s]
         left = right = 0.0
         for i in range(inputs.shape[1]):
-            x = baseline[s, k, i] + slope[s, k, i] * shift
-            inputs[s, i] = x
-            left += synapses[s, k, LEFT, i] * x
-            right += synapses[s, k, RIGHT, i] * x
-        left += offset[s, k] + noise[s] * random.standard_normal()
-        right += -offset[s, k] + noise[s] * random.standard_normal()
+            inputs[s, i] = baseline[s, k, i] + slope[s, k, i] * shift
+        for i in range(inputs.shape[1]):
+            left += synapses[s, k, LEFT, i] * inputs[s, i]
+            right += synapses[s, k, RIGHT, i] * inputs[s, i]
+        left += offset[s, k] + noise[s] * draws[s, LEFT]
+        right += -offset[s, k] + noise[s] * draws[s, RIGHT]
         chose_right = right > left
         evidence[s] = right - left
         response[s] = 1 if chose_right else -1
-        if own_noise[s] > 0:
-            left += own_noise[s] * random.standard_normal()
-            right += own_noise[s] * random.standard_normal()
+        left += scatter[s, LEFT]
+        right += scatter[s, RIGHT]
         if binary:
             left = right = 1.0
         silence = winner_takes_all or binary

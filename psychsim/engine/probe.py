@@ -10,6 +10,7 @@ from psychsim.streams import Randomness
 
 CRITERION = 0.75
 _STEP = 5.0  # in log level: about the reciprocal of a psychometric function's slope there
+_MEMORY, _LOST = 30, 0.18  # a running mean of the error over so many trials, and 3 SD of it
 _RANGE = 1e-6  # the lowest level tried, as a share of the highest
 
 
@@ -17,6 +18,7 @@ class Probe:
     """Accelerated stochastic approximation (Kesten 1958), which assumes no curve's shape.
 
     The log level moves against the error, in steps that shrink each time the outcome changes.
+    They grow again while a track is plainly lost, at chance or at ceiling.
     """
 
     def __init__(self, actor: Actor, trials: int, lapse: FloatArray) -> None:
@@ -37,15 +39,17 @@ class Probe:
     def _track(self, task: int) -> FloatArray:
         size, highest = self.cohort.size, self.highest[task]
         level, which = self.found[-1][:, task], np.full(size, task)
-        changes, last = np.zeros(size), np.ones(size, bool)
+        (changes, drift), last = np.zeros((2, size)), np.ones(size, bool)
         for side in np.where(self.design.uniform(self.trials) < 0.5, -1.0, 1.0).T.copy():
             response, _ = self.actor.respond(Stimuli(which, side, np.exp(level)), self.random)
             correct = response == side
             changes += correct != last
             # Lapses enter by their expectation, which adds no noise.
-            score = correct * (1 - self.lapse) + self.lapse / 2
-            step = _STEP / (4 + changes / (2 * CRITERION * (1 - CRITERION)))
-            level = np.clip(level - step * (score - CRITERION), highest + np.log(_RANGE), highest)
+            error = correct * (1 - self.lapse) + self.lapse / 2 - CRITERION
+            drift += (error - drift) / _MEMORY
+            changes[abs(drift) > _LOST] *= 0.9
+            step = _STEP / (8 + changes / (2 * CRITERION * (1 - CRITERION)))
+            level = np.clip(level - step * error, highest + np.log(_RANGE), highest)
             last = correct
         return level
 

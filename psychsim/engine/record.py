@@ -138,7 +138,7 @@ class Record:
         group = np.full(size * trials, names["group"].index(self.schedule.group), np.int16)
         phases = by_block([names["phase"].index(name) for name in phase], np.int16)
         evidence, error, gain = self.inner.reshape(3, -1)
-        return pa.table(
+        table = pa.table(
             {
                 "group": named("group", group),
                 "subject": subjects.astype(np.int32).repeat(trials),
@@ -159,6 +159,8 @@ class Record:
                 "gain": gain,
             }
         )
+        required = pa.schema(column.with_nullable(False) for column in table.schema)
+        return pa.Table.from_arrays(table.columns, schema=required)
 
 
 @njit(cache=True)

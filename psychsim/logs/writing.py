@@ -17,6 +17,15 @@ if TYPE_CHECKING:
 _MERGED = ("subjects", "profiles", "truth")  # small tables that end as one CSV each
 _REPLACED = ("analysis", "run")
 _RESERVED = ("run.json", "protocol.yaml", "trials/*.parquet", *(f"{n}.csv" for n in _MERGED))
+# Parquet's defaults try a dictionary on every column, which takes longer than simulating.
+_QUICKLY = {
+    "use_dictionary": ["group", "phase", "task"],
+    "column_encoding": dict.fromkeys(
+        ["trial", "side", "response", "feedback"], "DELTA_BINARY_PACKED"
+    ),
+    "write_statistics": ["subject"],
+    "write_batch_size": 16_384,
+}
 
 
 def encode(tables: dict[str, "pa.Table"], weights: dict[str, Any]) -> dict[str, bytes]:
@@ -27,15 +36,15 @@ def encode(tables: dict[str, "pa.Table"], weights: dict[str, Any]) -> dict[str, 
     if weights:
         np.savez(buffer := io.BytesIO(), **weights)
         files["weights/{}.npz"] = buffer.getvalue()
-    return files | {"trials/{}.parquet": _parquet(tables["trials"])}
+    return files | {"trials/{}.parquet": _parquet(tables["trials"], **_QUICKLY)}
 
 
-def _parquet(table: "pa.Table") -> bytes:
+def _parquet(table: "pa.Table", **options: Any) -> bytes:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink)
+    pq.write_table(table, sink, **options)
     return sink.getvalue().to_pybytes()
 
 

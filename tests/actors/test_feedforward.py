@@ -19,12 +19,11 @@ OPTIONS = [
 ]
 
 
-def plain_trial(given, weights, first, offset, x, error, random):
+def plain_trial(given, weights, first, offset, x, error, noise, scatter):
     """One trial of one subject: the evidence, the new weights and the new offset."""
-    y = weights @ x + [offset, -offset] + given.noise * random.standard_normal(2)
+    y = weights @ x + [offset, -offset] + given.noise * noise
     evidence, won = y[1] - y[0], y == y.max()
-    if given.population > 1:
-        y = y + given.noise * np.sqrt(given.population - 1) * random.standard_normal(2)
+    y = y + given.noise * np.sqrt(given.population - 1) * scatter
     if given.output == "binary":
         y = won
     elif given.winner_takes_all:
@@ -43,17 +42,19 @@ def test_trials_follow_the_equations(options):
     cohort, design = cohort_of(3, BOTH), np.random.default_rng(1)
     actor = make("actor", "feedforward", cohort, **options)
     weights, offsets = actor.synapses.copy(), np.zeros((3, 2))
-    first, random, twins = weights.copy(), randomness(cohort), randomness(cohort).noise.generators
+    first, random, twin = weights.copy(), randomness(cohort), randomness(cohort).noise
     for _ in range(30):
         shown = Stimuli(design.integers(2, size=3), design.choice([-1.0, 1], 3), design.random(3))
         error = design.uniform(-1, 1, 3)
         response, evidence = actor.respond(shown, random)
+        scatter = twin.normal(2) if "population" in options else np.zeros((3, 2))
+        draws = np.stack([next(twin.normal_pairs), scatter], axis=1)
         # The critic's error already holds its gain, so the rule must not apply it again.
         actor.learn(shown, Outcome(response, np.sign(error), error, np.full(3, 0.5)))
         for s, (k, side, level) in enumerate(zip(*shown, strict=True)):
             x = actor.baseline[s, k] + actor.slope[s, k] * side * level
             expected, weights[s, k], offsets[s, k] = plain_trial(
-                actor.parameters, weights[s, k], first[s, k], offsets[s, k], x, error[s], twins[s]
+                actor.parameters, weights[s, k], first[s, k], offsets[s, k], x, error[s], *draws[s]
             )
             assert evidence[s] == pytest.approx(expected)
             assert response[s] == np.sign(expected)
