@@ -7,7 +7,7 @@ own cell, so that the priors suit any unit and one grid serves every cell.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import expit, logit, ndtr, ndtri
@@ -49,10 +49,11 @@ class Function:
     criterion: float
     scale: str
 
-    # Class attributes, which each measure sets:
-    measure = ""
-    prior_mean = prior_sd = lattice = np.empty(0)
-    axes = (np.empty(0),) * 3
+    measure: ClassVar[str]
+    prior_mean: ClassVar[FloatArray]
+    prior_sd: ClassVar[FloatArray]
+    axes: ClassVar[tuple[FloatArray, ...]]  # the grid of each coordinate
+    lattice: ClassVar[FloatArray]  # the grid of standardised levels
 
     def standardise(self, cell: IntArray, level: FloatArray, n: FloatArray) -> tuple[Any, Any]:
         """Each cell's origin and unit. `cell` is sorted, and `level` is sorted within it."""

@@ -66,7 +66,7 @@ def fit(function: Function, cell: IntArray, level: Any, n: FloatArray, hits: Flo
     return Fit(function, origin, unit, quantiles)
 
 
-def _spread(cell: Any, level: FloatArray, outcomes: FloatArray, lattice: FloatArray) -> FloatArray:
+def _spread(cell: Any, level: FloatArray, outcomes: FloatArray, lattice: FloatArray) -> Any:
     """Share each count between the two nearest lattice points: (cells, hits then misses)."""
     points = len(lattice)
     position = np.interp(level, lattice, np.arange(points))

@@ -69,6 +69,8 @@ def _course(overview: Overview, key: Key, name: str, y_label: str, truth: bool =
                 if len(rows):
                     band(panel, rows["step"], rows, key.colour(group), back, linestyle=style)
         panel.set(title=title(task), ylabel=label(y_label.format(key.unit(task))))
+        if name == "proportion_correct":
+            panel.set_ylim(min(0.5, means["mean"].min()) - 0.03, 1.02)
         _time_axis(panel, overview, task)
     for panel in axes if logged else ():
         log_axis(panel)
@@ -114,9 +116,12 @@ def truth_table(overview: Overview) -> pd.DataFrame:
     both = estimates.merge(truths, on=overview.course.keys, suffixes=("", "_true"))
     rows = []
     for (group, task), own in both.groupby(["group", "task"], sort=False):
-        estimate, true = (own.sort_values("step")[c].to_numpy() for c in ("mean", "mean_true"))
+        estimate, true, low, high = (
+            own.sort_values("step")[column].to_numpy()
+            for column in ("mean", "mean_true", "low_true", "high_true")
+        )
         lag, halfway = np.nan, (true[0] + true[-1]) / 2
-        if true[0] - true[-1] > np.log(1.3):
+        if true[0] - true[-1] > np.log(1.3) and not low[0] <= high[-1]:  # a clear fall
             lag = _crossing(estimate, halfway) - _crossing(true, halfway)
         bias = np.exp(np.mean(estimate - true))
         rows.append({"Group": group, "Task": task, "Estimate / truth": bias, "Lag (blocks)": lag})
