@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs replicate benchmark
 
 demo: .venv/installed
 	$(BIN)/psychsim run roving --out results/demo --overwrite
@@ -13,6 +13,16 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/installed
+	$(BIN)/python docs/generate.py
+
+replicate: .venv/installed
+	$(BIN)/python analysis/replicate.py --out results/replication
+
+benchmark: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable ".[peers]"
+	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

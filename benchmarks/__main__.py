@@ -8,7 +8,8 @@ from pathlib import Path
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ[f"{library}_NUM_THREADS"] = "1"
 
-known = [p.stem for p in sorted(Path(__file__).parent.glob("[a-z]*.py")) if p.stem != "common"]
+modules = sorted(Path(__file__).parent.glob("[a-z]*.py"))
+known = [path.stem for path in modules if path.stem not in ("common", "plain")]
 if unknown := set(sys.argv[1:]) - set(known):
     sys.exit(f"No benchmark {unknown.pop()}. Choose from: {', '.join(known)}.")
 print("| Benchmark | psychsim | Baseline | Ratio | Target |\n|---|---|---|---|---|")

@@ -1,5 +1,8 @@
 """What the benchmarks share. Each other module here has a `measure()` that yields rows."""
 
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -29,3 +32,16 @@ def speed_row(what: str, ours: float, baseline: float, target: float) -> Row:
     return Row(
         what, f"{ours:,.0f} trials/s", f"{baseline:,.0f} trials/s", ours / baseline, f"≥ {target:g}"
     )
+
+
+def command(*arguments: object) -> tuple[float, float]:
+    """Run psychsim as a process of its own. Returns its seconds and its peak megabytes."""
+    start = time.perf_counter()
+    words = [sys.executable, "-m", "psychsim", *map(str, arguments)]
+    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = status
+    if status:
+        raise SystemExit(f"This failed: {' '.join(words)}")
+    per_megabyte = 1e6 if sys.platform == "darwin" else 1e6 / 1024
+    return time.perf_counter() - start, usage.ru_maxrss / per_megabyte

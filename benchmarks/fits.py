@@ -1,0 +1,48 @@
+"""Fitting against psignifit, and how analysing a file grows with its length."""
+
+import tempfile
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psignifit
+
+import psychsim
+from benchmarks.common import Row, best_seconds, command
+
+LEVELS = np.geomspace(0.05, 0.7, 7)
+PER_LEVEL = 40
+
+
+def _trials(cells: int) -> pd.DataFrame:
+    """Constant stimuli, ten blocks to a subject."""
+    random = np.random.default_rng(1)
+    cell = np.arange(cells).repeat(len(LEVELS) * PER_LEVEL)
+    level = np.tile(LEVELS, cells * PER_LEVEL)
+    threshold = random.lognormal(np.log(0.2), 0.3, cells)[cell]
+    correct = random.random(len(cell)) < 0.99 - 0.49 * 2 ** -((level / threshold) ** 2)
+    columns = {"subject": cell // 10, "block": cell % 10, "level": level.round(4)}
+    return pd.DataFrame(columns | {"correct": correct.astype(np.int8)})
+
+
+def measure() -> Iterator[Row]:
+    trials = _trials(1000)
+    ours = best_seconds(lambda: psychsim.analyze(trials)) / 1000
+    first = trials.head(len(LEVELS) * PER_LEVEL).groupby("level")["correct"].agg(["sum", "size"])
+    with warnings.catch_warnings(action="ignore"):
+        counts = first.reset_index().to_numpy()
+        peer = best_seconds(lambda: psignifit.psignifit(counts, experiment_type="2AFC"))
+    what = "A fit, among 1,000 cells of 280 trials, against psignifit"
+    yield Row(what, f"{ours * 1000:.2f} ms", f"{peer * 1000:,.0f} ms", peer / ours, "≥ 500")
+
+    costs = []
+    for cells in 3580, 35_800:
+        with tempfile.TemporaryDirectory() as folder:
+            _trials(cells).to_csv(file := Path(folder, "trials.csv"), index=False)
+            costs.append(command("analyze", file, "--no-report", "--out", Path(folder, "out")))
+    for index, (what, unit) in enumerate([("Time", "s"), ("Peak memory", "MB")]):
+        small, large = (cost[index] for cost in costs)
+        name = f"{what} to analyse a CSV file: 10 million trials against 1"
+        yield Row(name, f"{large:,.0f} {unit}", f"{small:,.0f} {unit}", large / small, "≤ 10")
