@@ -35,7 +35,7 @@ class Attractor(Readout):
 
         def seconds(self, tasks: dict[str, Task], trials: int) -> float:
             steps = trials * self.replays / MINIBATCH + PRETRAINING_STEPS * bool(self.pretrain)
-            network = (trials * 2e-5 + steps * 5e-3) * (self.units(tasks) / 89) ** 2
+            network = (trials * 2e-5 + steps * 4e-3) * (self.units(tasks) / 89) ** 2
             return network + trials * 5e-6 * most_frames(tasks)
 
     def prepare(self) -> None:
@@ -73,8 +73,7 @@ class Attractor(Readout):
             # Adam ignores a gradient's scale, so low gain must mean fewer steps.
             if steps := round(self.parameters.replays * trust[today].sum() / MINIBATCH):
                 chosen = random.choice(len(trust), (steps, MINIBATCH), p=trust / trust.sum())
-                activity = self.memory[kept, row].astype(float)
-                self.rehearse(row, activity, self.answers[kept, row], chosen)
+                self.rehearse(row, self.memory[kept, row], self.answers[kept, row], chosen)
 
     def rehearse(self, row: int, activity: FloatArray, side: FloatArray, chosen: IntArray) -> None:
         recurrent, rate = self.recurrent[row], self.parameters.replay_rate

@@ -37,10 +37,6 @@ class Linear(Readout):
                     if getattr(self, key) != type(self).model_fields[key].default:
                         reason = "optimal weights do not learn. Remove it, or `weights: optimal`."
                         raise Problem(reason, key)
-            elif self.pretrain and self.pretrain.examples * self.units(tasks) > 5e7:
-                most = int(5e7 / self.units(tasks))
-                reason = f"too many to hold for these tasks. Use at most {most:,}."
-                raise Problem(reason, "pretrain", "examples")
 
         def seconds(self, tasks: dict[str, Task], trials: int) -> float:
             examples = self.pretrain.examples if self.pretrain else 0
@@ -62,9 +58,8 @@ class Linear(Readout):
 
         def objective(weights: FloatArray) -> tuple[float, FloatArray]:
             loss, slope = logistic_loss(examples.activity @ weights, examples.side)
-            return loss + decay * (
-                weights @ weights
-            ) / 2, slope @ examples.activity + decay * weights
+            penalty = decay * float(weights @ weights) / 2
+            return loss + penalty, slope @ examples.activity + decay * weights
 
         options = {"maxiter": 300}
         found = minimize(objective, self.readout[row], jac=True, method="L-BFGS-B", options=options)

@@ -12,7 +12,9 @@ from psychsim.actors.v1.learning import LearningParameters, chance_of_right, dec
 from psychsim.actors.v1.population import Examples, Population
 from psychsim.actors.v1.position import position_profiles
 from psychsim.arrays import FloatArray, IntArray
+from psychsim.errors import Problem
 from psychsim.streams import Randomness
+from psychsim.tasks.base import Task
 
 FIRST_EVIDENCE = 0.001  # its SD across subjects, before any learning
 USUAL_WINDOW = 100  # trials of a task that its running mean activity spans
@@ -29,6 +31,13 @@ class ReadoutParameters(LearningParameters):
         le=1e6,
         description="How far a teaching signal of 1 moves the evidence for the display just seen.",
     )
+
+    def check(self, tasks: dict[str, Task]) -> None:
+        super().check(tasks)
+        most = 25_000_000 // self.units(tasks)
+        if self.pretrain and self.pretrain.examples > most:
+            reason = f"too many to hold for these tasks. Use at most {most:,}."
+            raise Problem(reason, "pretrain", "examples")
 
 
 class Readout(Actor):

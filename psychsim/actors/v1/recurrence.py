@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from psychsim.actors.v1.learning import Adam, chance_of_right
+from psychsim.actors.v1.learning import Adam, logistic_loss
 from psychsim.actors.v1.population import WIDTH, Population
 from psychsim.arrays import FloatArray, IntArray
 
@@ -77,11 +77,11 @@ def train(
 
     The readout is retuned along with the recurrent weights, which change what it reads.
     """
-    spikes = max(float(activity.sum(axis=1).mean()), 1)
+    spikes = max(float(activity.sum(axis=1)[minibatches].mean()), 1)
     recurrent, feedforward = Adam(rate), Adam(rate * _STANDARD_SPIKES / spikes)
-    late = []
+    activity, late = activity.astype(np.float32), []  # single precision is twice as fast
     for step, chosen in enumerate(minibatches):
-        matrix = connections.matrix(coefficients)
+        matrix = connections.matrix(coefficients).astype(np.float32)
         by_weight, by_readout = gradients(matrix, readout, activity[chosen], side[chosen])
         coefficients += recurrent.step(connections.gradient(by_weight))
         readout += feedforward.step(by_readout)
@@ -94,59 +94,43 @@ def train(
     connections.stabilize(coefficients)
 
 
-@njit(cache=True)
-def settle(matrices: FloatArray, which: IntArray, activity: FloatArray) -> FloatArray:
-    """The last state for each row of `activity` (displays, units), under `matrices[which]`."""
-    states, settled = np.empty((STEPS + 1, activity.shape[1])), np.empty(activity.shape)
-    for e in range(len(activity)):
-        _run(matrices[which[e]], activity[e], states)
-        for i in range(activity.shape[1]):
-            settled[e, i] = states[STEPS, i]
-    return settled
-
-
-@njit(cache=True, fastmath={"contract"})
-def _run(matrix: FloatArray, drive: FloatArray, states: FloatArray) -> None:
-    """Fill `states` (STEPS + 1, units) by du/dt = -u + J max(u, 0) + a, from u = a."""
-    units = len(drive)
-    for i in range(units):
-        states[0, i] = drive[i]
-    for t in range(STEPS):
-        now, then = states[t], states[t + 1]
-        for i in range(units):
-            then[i] = now[i] + STEP * (drive[i] - now[i])
-        for j in range(units):
-            if now[j] > 0:
-                push, weights = STEP * now[j], matrix[j]
-                for i in range(units):
-                    then[i] += push * weights[i]
-
-
-@njit(cache=True, fastmath={"contract", "reassoc"})
 def gradients(
     matrix: FloatArray, readout: FloatArray, activity: FloatArray, side: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Of the mean logistic loss, in the matrix and the readout, by backpropagation through time."""
-    units = len(readout)
-    by_weight, by_readout = np.zeros((units, units)), np.zeros(units)
-    states, later, earlier = np.empty((STEPS + 1, units)), np.empty(units), np.empty(units)
-    for e in range(len(activity)):
-        _run(matrix, activity[e], states)
-        evidence = 0.0
-        for i in range(units):
-            evidence += readout[i] * states[STEPS, i]
-        slope = (chance_of_right(evidence, 1.0) - (side[e] > 0)) / len(activity)
-        for i in range(units):
-            by_readout[i] += slope * states[STEPS, i]
-            later[i] = slope * readout[i]
-        for t in range(STEPS - 1, -1, -1):
+    """Of the mean logistic loss, in the matrix and the readout, by backpropagation through time.
+
+    The displays share one matrix, so matrix products run the dynamics faster than `settle` would.
+    """
+    state, drive, coupling = activity, STEP * activity, STEP * matrix
+    rates, pulls = np.empty((2, STEPS, *activity.shape), activity.dtype)
+    for rate in rates:
+        state = (1 - STEP) * state + np.maximum(state, 0, out=rate) @ coupling + drive
+    slope = logistic_loss(state @ readout, side)[1]
+    pulls[-1] = np.outer(slope, readout)  # each is the gradient in the state after its step
+    for t in range(STEPS - 1, 0, -1):
+        pulls[t - 1] = (1 - STEP) * pulls[t] + (rates[t] > 0) * (pulls[t] @ coupling.T)
+    flat = -1, len(readout)
+    return STEP * (rates.reshape(flat).T @ pulls.reshape(flat)), slope @ state
+
+
+@njit(cache=True, fastmath={"contract"})
+def settle(matrices: FloatArray, which: IntArray, activity: FloatArray) -> FloatArray:
+    """Run du/dt = -u + J max(u, 0) + a from u = a, for each row of `activity` (displays, units).
+
+    A display's J is `matrices[which[display]]`.
+    """
+    displays, units = activity.shape
+    settled, change = activity.copy(), np.empty(units)
+    for e in range(displays):
+        matrix, state = matrices[which[e]], settled[e]
+        for _ in range(STEPS):
+            for i in range(units):
+                change[i] = activity[e, i] - state[i]
             for j in range(units):
-                echo = 0.0
-                if states[t, j] > 0:
-                    push, weights, sums = STEP * states[t, j], matrix[j], by_weight[j]
+                rate = state[j]
+                if rate > 0:
                     for i in range(units):
-                        sums[i] += push * later[i]
-                        echo += weights[i] * later[i]
-                earlier[j] = (1 - STEP) * later[j] + STEP * echo
-            later, earlier = earlier, later
-    return by_weight, by_readout
+                        change[i] += rate * matrix[j, i]
+            for i in range(units):
+                state[i] += STEP * change[i]
+    return settled
