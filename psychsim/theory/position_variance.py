@@ -1,0 +1,46 @@
+"""Inference about offset and position from Poisson counts (Li & Dayan 2000, section 4)."""
+
+import numpy as np
+
+from psychsim.actors.v1.expansion import Derivatives, derivatives, quadratic_test
+from psychsim.actors.v1.population import Population
+from psychsim.arrays import FloatArray
+
+
+def quadratic_form(population: Population, task: int = 0) -> FloatArray:
+    """The symmetric matrix Q of Eq. 7, for which the evidence is a·Q·a."""
+    filters = derivatives(population, task)
+    rows = filters._replace(
+        offset=filters.offset[:, None], offset_position=filters.offset_position[:, None]
+    )
+    form = quadratic_test(rows)
+    return (form + form.T) / 2
+
+
+def exact_posterior(
+    population: Population, counts: FloatArray, offsets: FloatArray, positions: FloatArray
+) -> FloatArray:
+    """Eq. 2 for the first task, as (offsets, positions), summing to 1."""
+    rates = np.array([[population.mean(0, e, y) for y in positions] for e in offsets])
+    log_rates = np.log(np.maximum(rates, np.finfo(float).tiny))
+    return _normalized(log_rates @ counts - rates.sum(axis=2))
+
+
+def gaussian_posterior(
+    population: Population, counts: FloatArray, offsets: FloatArray, positions: FloatArray
+) -> FloatArray:
+    """The same, with its logarithm expanded to second order about the expected display."""
+    along = Derivatives(*np.array(derivatives(population, 0)) @ counts)
+    offset, shift = offsets[:, None], positions - population.tasks[0].location
+    return _normalized(
+        along.offset * offset
+        + along.position * shift
+        + along.offset_offset * offset**2 / 2
+        + along.position_position * shift**2 / 2
+        + along.offset_position * offset * shift
+    )
+
+
+def _normalized(logarithm: FloatArray) -> FloatArray:
+    density = np.exp(logarithm - logarithm.max())
+    return density / density.sum()

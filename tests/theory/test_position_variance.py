@@ -1,0 +1,35 @@
+import numpy as np
+from support import NARROW, cohort_of, make
+
+from psychsim.theory.position_variance import exact_posterior, gaussian_posterior, quadratic_form
+
+
+def quadratic_actor():
+    return make("actor", "quadratic", cohort_of(1, {"task": NARROW}))
+
+
+def test_the_quadratic_form_has_four_eigenvalues_in_opposite_pairs():
+    values = np.linalg.eigvalsh(quadratic_form(quadratic_actor().population))
+    values = values[abs(values) > 1e-9 * values[-1]] / values[-1]
+    np.testing.assert_allclose(values, [-1, -0.143, 0.143, 1], atol=5e-4)
+    np.testing.assert_allclose(values, -values[::-1])
+
+
+def test_the_quadratic_form_gives_the_quadratic_actors_evidence():
+    actor = quadratic_actor()
+    shown = actor.population.examples(np.random.default_rng(1), 5, pooled=True)
+    form = quadratic_form(actor.population)
+    expected = np.einsum("ei,ij,ej->e", shown.activity, form, shown.activity)
+    np.testing.assert_allclose(actor.evidence(shown.task, shown.activity), expected)
+
+
+def test_both_posteriors_have_the_mean_and_covariance_of_the_hills_centres():
+    population = quadratic_actor().population
+    counts = population.mean(0, 0.2, 0.5)
+    offsets, positions = np.linspace(-0.6, 1, 41), np.linspace(0, 1, 31)
+    grid = np.reshape(np.meshgrid(offsets, positions, indexing="ij"), (2, -1))
+    covariance = np.array([[1.5, -0.5], [-0.5, 0.5]]) / (counts.sum() / 3)
+    for posterior in exact_posterior, gaussian_posterior:
+        weights = posterior(population, counts, offsets, positions).ravel()
+        np.testing.assert_allclose(grid @ weights, [0.2, 0.5], atol=1e-3)
+        np.testing.assert_allclose(np.cov(grid, aweights=weights, ddof=0), covariance, rtol=0.01)
