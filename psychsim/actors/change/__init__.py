@@ -1,0 +1,1 @@
+"""The parts of the change-based actor (Moazzezi 2011)."""
