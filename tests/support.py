@@ -1,12 +1,15 @@
 """Small protocols and cohorts for tests."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 import psychsim
 from psychsim.actors.base import Stimuli
+from psychsim.cli import app
 from psychsim.cohort import Cohort
 from psychsim.kinds import find, parameters_of
 from psychsim.streams import Randomness
@@ -57,3 +60,43 @@ def public_data(name):
     if not path.exists():
         pytest.skip(f"the public data file {name} is not distributed with psychsim")
     return path
+
+
+def command(*arguments):
+    """Run the command line in this process. The result has `exit_code`, `stdout` and `stderr`."""
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def succeed(*arguments):
+    result = command(*arguments)
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+def refuse(*arguments):
+    """The message with which a command exits 2."""
+    result = command(*arguments)
+    assert result.exit_code == 2, result.output
+    return result.stderr
+
+
+def saved(protocol, folder, name="study.yaml"):
+    (folder / name).write_text(json.dumps(protocol), encoding="utf-8")
+    return folder / name
+
+
+def weibull(level, threshold, slope=2, lapse=0):
+    """P(correct), for a curve that passes 0.75 at `threshold` before lapses."""
+    return 0.5 + (1 - lapse) * 0.5 * (1 - 2.0 ** -((level / threshold) ** slope))
+
+
+def levels_met(responses, task=WIDE, **keys):
+    """The levels that a procedure gives one subject who answers so, and the procedure."""
+    cohort = cohort_of(1, {"task": task})
+    given = settings("procedure", **keys)
+    procedure = find("procedure", keys["kind"])(given, cohort, cohort.streams("test"), {})
+    met, which = [], np.zeros(1, np.int64)
+    for correct in responses:
+        met.append(procedure.levels(which)[0])
+        procedure.update(which, np.array([correct], bool))
+    return met, procedure

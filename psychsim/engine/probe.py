@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from psychsim.actors.base import Actor, Stimuli
-from psychsim.arrays import FloatArray, IntArray
+from psychsim.arrays import BoolArray, FloatArray, IntArray
 from psychsim.engine.record import Block
 from psychsim.streams import Randomness
 
@@ -31,16 +31,21 @@ class Probe:
         self.highest = np.log([task.max_level for task in cohort.tasks.values()])
         first = [task.level or task.max_level / 10 for task in cohort.tasks.values()]
         self.found = [np.tile(np.log(first), (cohort.size, 1))]
+        self.bounded: list[BoolArray] = []
 
     def measure(self) -> None:
-        tasks = range(len(self.highest))
-        self.found.append(np.column_stack([self._track(task) for task in tasks]))
+        levels, bounded = zip(*map(self._track, range(len(self.highest))), strict=True)
+        self.found.append(np.column_stack(levels))
+        self.bounded.append(np.column_stack(bounded))
 
-    def _track(self, task: int) -> FloatArray:
+    def _track(self, task: int) -> tuple[FloatArray, BoolArray]:
+        """The last log level, and whether the track met a limit in its last quarter."""
         size, highest = self.cohort.size, self.highest[task]
+        lowest, at_limit = highest + np.log(_RANGE), np.full(size, -1)
         level, which = self.found[-1][:, task], np.full(size, task)
         (changes, drift), last = np.zeros((2, size)), np.ones(size, bool)
-        for side in np.where(self.design.uniform(self.trials) < 0.5, -1.0, 1.0).T.copy():
+        sides = np.where(self.design.uniform(self.trials) < 0.5, -1.0, 1.0).T.copy()
+        for trial, side in enumerate(sides):
             response, _ = self.actor.respond(Stimuli(which, side, np.exp(level)), self.random)
             correct = response == side
             changes += correct != last
@@ -49,16 +54,16 @@ class Probe:
             drift += (error - drift) / _MEMORY
             changes[abs(drift) > _LOST] *= 0.9
             step = _STEP / (8 + changes / (2 * CRITERION * (1 - CRITERION)))
-            level = np.clip(level - step * error, highest + np.log(_RANGE), highest)
+            level = np.clip(level - step * error, lowest, highest)
+            at_limit[(level == lowest) | (level == highest)] = trial
             last = correct
-        return level
+        return level, at_limit >= self.trials * 3 // 4
 
     def table(self, subjects: IntArray, blocks: list[Block]) -> pa.Table:
         """A row per subject, task and block."""
         level = np.stack(self.found[1:], axis=-1)
         subject, task, block = np.indices(level.shape).reshape(3, -1)
-        below = self.highest[task] - level.ravel()
-        bounded = (below < 0.1) | (below > -np.log(_RANGE) - 0.1)
+        bounded = np.stack(self.bounded, axis=-1).ravel()
         return pa.table(
             {
                 "group": pa.repeat(self.cohort.group, level.size),
