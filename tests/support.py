@@ -1,9 +1,11 @@
 """Small protocols and cohorts for tests."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -100,3 +102,25 @@ def levels_met(responses, task=WIDE, **keys):
         met.append(procedure.levels(which)[0])
         procedure.update(which, np.array([correct], bool))
     return met, procedure
+
+
+def printed(page, language):
+    """The fenced blocks of one language on a page of the docs."""
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+def own_model(folder):
+    """The example of docs/own-model.md, saved as it says. Returns the protocol's file."""
+    (folder / "sharpening.py").write_text(printed("docs/own-model.md", "python")[0])
+    (folder / "own.yaml").write_text(printed("docs/own-model.md", "yaml")[0])
+    return folder / "own.yaml"
+
+
+def answered(levels, p, cells=1, seed=1, outcome="correct"):
+    """Trials at `levels`, for each of some subjects. `p` is (trials) or (cells, trials)."""
+    hits = np.random.default_rng(seed).random((cells, len(levels))) < p
+    subject = np.arange(cells).repeat(len(levels)) + 1
+    return pd.DataFrame(
+        {"subject": subject, "level": np.tile(levels, cells), outcome: hits.ravel()}
+    )

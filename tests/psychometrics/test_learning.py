@@ -1,0 +1,111 @@
+import numpy as np
+import pandas as pd
+import pytest
+from support import BOTH, answered, design, weibull
+
+import psychsim
+from psychsim.psychometrics.curves import Bins, _assess
+from psychsim.psychometrics.functions import choose_function
+
+LEVELS = np.tile(np.geomspace(0.04, 0.8, 8), 20)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [choose_function(), choose_function("logistic", 0.9), choose_function(measure="choice")],
+    ids=str,
+)
+def test_the_curves_gradient_agrees_with_finite_differences(function):
+    random = np.random.default_rng(1)
+    bins = Bins(
+        np.repeat([0, 1], 30), random.random(60), random.uniform(0.2, 1.5, 60),
+        np.full(60, 9.0), random.integers(4, 10, 60),
+    )  # fmt: skip
+    point = random.normal(0, 0.4, (2, 5))
+    slopes = [
+        (_assess(function, bins, point + step)[0] - _assess(function, bins, point - step)[0]) / 2e-5
+        for step in 1e-5 * np.eye(5)
+    ]
+    np.testing.assert_allclose(_assess(function, bins, point)[1].T, slopes, rtol=1e-3, atol=1e-3)
+
+
+@pytest.mark.parametrize("time_constant", [150, 500])
+def test_a_learning_curve_is_recovered_from_staircase_trials(time_constant):
+    actor = {"kind": "parametric", "threshold": 0.5, "final_threshold": 0.1}
+    protocol = design(
+        {"blocks": 12, "trials": 200, "procedure": {"kind": "staircase", "start": 0.6}},
+        actor=actor | {"time_constant": time_constant}, critic="dual", subjects=80,
+    )  # fmt: skip
+    found = psychsim.analyze(psychsim.simulate(protocol)).learning
+    medians = found[["start", "asymptote", "time_constant"]].median().tolist()
+    assert medians == pytest.approx([0.5, 0.1, time_constant], rel=0.15)
+    assert (
+        found.time_constant_low.lt(time_constant) & found.time_constant_high.gt(time_constant)
+    ).mean() > 0.85
+
+
+def stages(thresholds, cells=1, **columns):
+    """A stage of trials at each threshold, labelled by `columns`."""
+    return pd.concat(
+        answered(LEVELS, weibull(LEVELS, threshold), cells, seed).assign(
+            **{name: values[seed] for name, values in columns.items()}
+        )
+        for seed, threshold in enumerate(thresholds)
+    )
+
+
+def test_the_interval_of_an_improvement_covers_the_true_ratio():
+    found = psychsim.analyze(stages([0.3, 0.1], 500, block=[1, 2])).learning
+    assert found.improvement.median() == pytest.approx(3, rel=0.06)
+    assert 0.92 <= (found.improvement_low.lt(3) & found.improvement_high.gt(3)).mean() <= 0.99
+
+
+def test_a_subject_who_does_not_learn_gets_no_time_constant_to_trust():
+    found = psychsim.analyze(stages([0.2] * 3, 60, block=[1, 2, 3])).learning
+    assert (found.curve_warning == "no clear change").mean() > 0.85
+
+
+def test_transfer_is_the_untrained_tasks_share_of_the_trained_log_improvement():
+    trials = stages(
+        [0.4, 0.4, 0.2, 0.1, 0.2],
+        cells=100,
+        phase=["pretest", "pretest", "train", "posttest", "posttest"],
+        task=["taught", "other", "taught", "taught", "other"],
+    )
+    found = psychsim.analyze(trials)
+    other = found.learning.query("task == 'other'")
+    assert found.learning.groupby("task").trained.mean().to_dict() == {"taught": 1, "other": 0}
+    assert set(zip(other["first"], other["last"], strict=True)) == {("pretest", "posttest")}
+    assert other.transfer.median() == pytest.approx(np.log(2) / np.log(4), abs=0.07)
+    contrast = found.comparisons.query("comparison == 'trained over untrained'")
+    assert contrast.ratio.item() == pytest.approx(2, rel=0.12)
+
+
+def test_block_numbers_that_restart_are_not_pooled_and_text_phases_keep_their_order():
+    trials = stages([0.4, 0.3, 0.2, 0.1], phase=["warm", "warm", "end", "end"], block=[1, 2, 1, 2])
+    found = psychsim.analyze(trials)
+    cells = found.thresholds[["phase", "block", "n_trials"]].to_numpy().tolist()
+    assert cells == [["warm", 1, 160], ["warm", 2, 160], ["end", 1, 160], ["end", 2, 160]]
+    assert found.learning.improvement.item() > 2
+    with pytest.raises(psychsim.InputError, match='--map "session=visit"'):
+        psychsim.analyze(trials.rename(columns={"phase": "visit"}))
+
+
+def test_rows_out_of_order_give_the_same_learning():
+    protocol = design({"blocks": 4, "procedure": "staircase"}, tasks=BOTH, subjects=1)
+    trials = psychsim.simulate(protocol).trials
+    ordered, shuffled = (
+        psychsim.analyze(t).learning for t in (trials, trials.sample(frac=1, random_state=1))
+    )
+    pd.testing.assert_frame_equal(ordered, shuffled, check_categorical=False)
+
+
+@pytest.mark.parametrize("by", [None, "group,task", "none"])
+def test_a_run_read_in_parts_gives_the_results_of_its_whole_log(by):
+    phase = {"blocks": 4, "procedure": "staircase"}
+    run = psychsim.simulate(design(phase, tasks=BOTH, groups={"a": {}, "b": {}}), batch_size=3)
+    parts, whole = psychsim.analyze(run, by), psychsim.analyze(run.trials, by)
+    for name in "thresholds", "learning", "comparisons":
+        pd.testing.assert_frame_equal(
+            getattr(parts, name), getattr(whole, name), check_categorical=False
+        )
