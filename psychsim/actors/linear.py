@@ -17,7 +17,7 @@ from psychsim.errors import Problem
 from psychsim.streams import Randomness
 from psychsim.tasks.base import Task
 
-_WEIGHT_PRIOR = 0.3  # an SD. It keeps the weights finite when a few examples are separable
+WEIGHT_PRIOR = 0.3  # an SD. It keeps the weights finite when a few examples are separable
 
 
 class Linear(Readout):
@@ -40,7 +40,8 @@ class Linear(Readout):
 
         def seconds(self, tasks: dict[str, Task], trials: int) -> float:
             examples = self.pretrain.examples if self.pretrain else 0
-            return (trials + examples) * 5e-6 * most_frames(tasks) + examples * 3e-5
+            fitting = examples * 2e-9 * self.units(tasks) ** 2
+            return (trials + examples) * 5e-6 * most_frames(tasks) + fitting
 
     def prepare(self) -> None:
         self.fixed = self.parameters.weights == "optimal"
@@ -52,18 +53,7 @@ class Linear(Readout):
 
     def pretrain(self, row: int, examples: Examples, random: np.random.Generator) -> None:
         """Logistic regression, so the evidence becomes log odds."""
-        from scipy.optimize import minimize
-
-        decay = 1 / (_WEIGHT_PRIOR**2 * len(examples.side))
-
-        def objective(weights: FloatArray) -> tuple[float, FloatArray]:
-            loss, slope = logistic_loss(examples.activity @ weights, examples.side)
-            penalty = decay * float(weights @ weights) / 2
-            return loss + penalty, slope @ examples.activity + decay * weights
-
-        options = {"maxiter": 300}
-        found = minimize(objective, self.readout[row], jac=True, method="L-BFGS-B", options=options)
-        self.readout[row] = found.x
+        self.readout[row] = regress(examples.activity, examples.side)
 
     def evidence(self, row: int, examples: Examples) -> FloatArray:
         if self.fixed:
@@ -92,3 +82,30 @@ class Linear(Readout):
                 f"optimal for {name}", np.tile(weights, (self.cohort.size, 1))
             )
         yield from position_profiles(self.population, self.cohort, self.evidence, pooled=True)
+
+
+def regress(activity: FloatArray, side: FloatArray) -> FloatArray:
+    """The most probable weights of a logistic regression, by Newton's method.
+
+    Units at the hills' edges matter most and fire least, so gradient steps converge too slowly.
+    """
+    weights, decay = np.zeros(activity.shape[1]), 1 / (WEIGHT_PRIOR**2 * len(side))
+
+    def objective(weights: FloatArray) -> float:
+        return logistic_loss(activity @ weights, side)[0] + decay * float(weights @ weights) / 2
+
+    for _ in range(100):
+        evidence = activity @ weights
+        gradient = logistic_loss(evidence, side)[1] @ activity + decay * weights
+        scaled = activity * np.sqrt((1 - np.tanh(evidence / 2) ** 2) / (4 * len(side)))[:, None]
+        curvature = scaled.T @ scaled
+        # At the largest spike counts, rounding would swamp the decay alone.
+        ridge = decay + 1e-13 * curvature.max()
+        step = np.linalg.solve(curvature + ridge * np.eye(len(weights)), gradient)
+        if step @ gradient < 1e-12:
+            break
+        before = objective(weights)
+        while objective(weights - step) > before:
+            step /= 2
+        weights -= step
+    return weights

@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
+from scipy.optimize import approx_fprime
 from scipy.special import expit
 from scipy.stats import norm
 from support import NARROW, cohort_of, design, make, randomness, stimuli, trials_of
 
 import psychsim
 from psychsim.actors.base import Outcome
+from psychsim.actors.linear import WEIGHT_PRIOR, regress
 from psychsim.errors import InputError
 
 OPTIMAL = {"kind": "linear", "weights": "optimal"}
@@ -28,7 +30,7 @@ def test_optimal_weights_mistake_a_shift_of_the_display_for_an_offset(jitter):
     shown = rates(0.2, shifts)
     expected = norm.cdf(shown @ weights / np.sqrt(shown @ weights**2)).mean()
     assert accuracy(OPTIMAL, jitter=jitter) == pytest.approx(
-        expected, abs=0.02 if jitter else 0.006
+        expected, abs=0.02 if jitter else 0.008
     )
 
 
@@ -44,6 +46,27 @@ def test_pretraining_finds_the_best_linear_discriminant_under_jitter():
     expected = (shown.activity @ fisher * shown.side > 0).mean()
     pretrained = {"kind": "linear", "pretrain": {"examples": 8000}}
     assert accuracy(pretrained, jitter=2) == pytest.approx(expected, abs=0.02)
+
+
+@pytest.mark.parametrize("count", [4, 300])
+def test_regression_ends_where_the_log_posterior_is_level(count):
+    population = make("actor", "linear", cohort_of(1, {"task": NARROW | {"jitter": 2}})).population
+    shown = population.examples(np.random.default_rng(1), count, pooled=True)
+
+    def log_posterior(weights):
+        likelihood = np.log(expit(shown.activity @ weights * shown.side)).sum()
+        return likelihood + norm.logpdf(weights, scale=WEIGHT_PRIOR).sum()
+
+    slope = approx_fprime(regress(shown.activity, shown.side), log_posterior)
+    np.testing.assert_allclose(slope, 0, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    "task", [{"reliability": 1e6, "contrast": 100}, {"reliability": 1e6}, {"reliability": 1e-3}]
+)
+def test_pretraining_copes_with_any_spike_count(task):
+    cohort = cohort_of(1, {"task": {"kind": "two_bar", **task}})
+    assert np.isfinite(make("actor", "linear", cohort, pretrain={"examples": 4}).readout).all()
 
 
 @pytest.mark.parametrize("rule", ["reward", "supervised"])

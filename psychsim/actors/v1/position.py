@@ -52,7 +52,7 @@ def position_profiles(
                 curve = curves.setdefault(series, np.full((cohort.size, POSITIONS), np.nan))
                 curve[row] = scores(values, examples).reshape(POSITIONS, -1).mean(axis=1)
         title = f"Accuracy against position: {name}"
-        labels = title, "Position (arcmin)", "Proportion correct, without decision noise"
+        labels = title, "Position (arcmin)", "Accuracy without decision noise"
         for series, curve in curves.items():
             yield Profile(*labels, series, x, curve)
 
