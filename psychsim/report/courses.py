@@ -105,7 +105,8 @@ def _time_axis(panel: Axes, overview: Overview, task: str) -> None:
         for step in changes:
             panel.axvline(step - 0.5, color="0.8", linewidth=0.6, linestyle=":", zorder=0)
         if changes:
-            panel.set_xlabel(f"Block of the task (dotted: new {' or '.join(time[:-1])})")
+            periods_are = " or ".join(overview.period_columns)
+            panel.set_xlabel(f"Block of the task\n(dotted: new {periods_are})")
 
 
 def truth_table(overview: Overview) -> pd.DataFrame:

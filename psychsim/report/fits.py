@@ -1,6 +1,7 @@
 """Figures of psychometric functions, and of response bias."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -107,8 +108,8 @@ def _early_and_late(overview: Overview, key: Key) -> Plate:
     (counts,) = overview.stages
     fit, cells = counts.fitted(overview.function), counts.cells
     tasks, groups = key.tasks_in(cells), key.groups_in(cells)
-    pairs = [(task, group) for task in tasks for group in groups]
-    pairs = [pair for pair in pairs if (cells[["task", "group"]] == pair).all(axis=1).any()][:MOST]
+    present = set(zip(cells["task"], cells["group"], strict=True))
+    pairs = [pair for pair in product(tasks, groups) if pair in present][:MOST]
     alike = len(set(map(key.unit, tasks))) == 1
     columns = len(groups) if 1 < len(groups) <= 4 else 3
     figure, axes = panels(len(pairs), columns, sharey=True, sharex=alike)

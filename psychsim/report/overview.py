@@ -15,6 +15,7 @@ from psychsim.psychometrics.learning import ENDS
 
 KEPT_CELLS = 2500  # up to this many, single cells are drawn and listed too
 KEPT_POINTS = 300  # per group and task, in a scatter plot
+_SAMPLED_ROWS = 50_000
 
 
 class Means:
@@ -54,6 +55,7 @@ class Overview:
         self.course = Means("group", "task", "step")
         self.gain = Means("group", "block")
         self.periods: dict[tuple[str, Any], dict[str, None]] = {}  # by task and step
+        self.period_columns: dict[str, None] = {}
         self.cells = self.trials = 0
         self.kept: list[tuple[pd.DataFrame, Counts]] = []
         self.warnings: Counter[str] = Counter()
@@ -96,9 +98,14 @@ class Overview:
             values["truth"] = np.log(self.truth.reindex(cells))
         self.course.add(keys, **values)
         if periods := [column for column in self.design.time if column != "block"]:
-            named = keys.assign(period=joined(table, periods))[["task", "step", "period"]]
-            for task, step, period in named.drop_duplicates().itertuples(index=False):
-                self.periods.setdefault((task, step), {})[period] = None
+            self._note_periods(table, periods)
+
+    def _note_periods(self, cells: pd.DataFrame, columns: list[str]) -> None:
+        self.period_columns |= dict.fromkeys(columns)
+        named = self.labels(cells)[["task"]]
+        named = named.assign(step=self.steps(cells), period=joined(cells, columns))
+        for task, step, period in named.drop_duplicates().itertuples(index=False):
+            self.periods.setdefault((task, step), {})[period] = None
 
     def add_stages(self, stages: list[Counts]) -> None:
         for when, stage in zip(ENDS, stages, strict=True):
@@ -119,8 +126,12 @@ class Overview:
             return np.exp(np.round(np.log(level) * 50) / 50)
 
     def watching(self, tables: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
-        """Pass the tables on, and note the critic's gain in those that were simulated."""
+        """Pass the tables on, and note what cells do not hold: days, phases and the gain."""
         for table in tables:
+            periods = [c for c in ("phase", "day") if c in table and table[c].nunique() > 1]
+            if periods and self.design.time == ["block"]:
+                some = table.head(_SAMPLED_ROWS)
+                self._note_periods(some.iloc[first_rows(number(some, self.design.by))], periods)
             if {"group", "block", "trial", "gain", "prediction_error"} <= set(table):
                 block = number(table, ["group", "subject", "block"])
                 firsts = table.iloc[first_rows(block)]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from psychsim.report.drawing import MOST, Key, Plate, band, group_entries, legend, title
 from psychsim.report.style import colours, label, log_axis, panels
@@ -49,6 +50,9 @@ def _lines(table: pd.DataFrame, keys: list[str], outcome: str, wording: str, key
             panel.set_xlim(-0.5, x.max() + 0.5)
         elif x.min() > 0 and x.max() > 12 * x.min():
             log_axis(panel, "x")
+        else:
+            panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+            panel.xaxis.set_major_formatter("{x:g}")
     for panel in axes if outcome != "last_correct" else ():
         log_axis(panel)
     legend(figure, group_entries(key, table))
@@ -60,7 +64,8 @@ def _heat_maps(
 ) -> Figure:
     """The first key runs across and the second up. Further keys get panels of their own."""
     facets = list(table.groupby([*keys[2:], "task", "group"], sort=False))
-    figure, axes = panels(min(len(facets), 2 * MOST))
+    tasks = table["task"].nunique()
+    figure, axes = panels(min(len(facets), 2 * MOST), tasks if 1 < tasks <= 4 else 3)
     if len(facets) > len(axes):
         figure.suptitle(f"The first {len(axes)} of {len(facets)} panels. The table has them all.")
     limits: Any = {"vmin": table[outcome].min(), "vmax": table[outcome].max()}

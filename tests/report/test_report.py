@@ -1,0 +1,76 @@
+import re
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import WIDE, answered, design, saved, succeed, weibull
+
+import psychsim
+from psychsim.api import study_of
+from psychsim.report.courses import truth_table
+from psychsim.report.overview import Means
+from psychsim.report.results import write_results
+
+HOSTILE = "<script>$\\frac{</script>[red]"
+
+
+def words_in(figure):
+    return "".join(ElementTree.parse(figure).getroot().itertext())
+
+
+def test_names_stay_text_in_the_page_the_figures_and_the_terminal(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    protocol = design(
+        {"blocks": 4, "procedure": "staircase"},
+        name=f"../{HOSTILE}", tasks={HOSTILE: WIDE}, groups={"_first": {}, "=second": {}},
+    )  # fmt: skip
+    assert HOSTILE in succeed("run", saved(protocol, tmp_path))
+    (out,) = (tmp_path / "results").iterdir()
+    tags, parser = [], HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.feed((out / "report.html").read_text(encoding="utf-8"))
+    assert not {"script", "link", "a"} & {tag for tag, _ in tags}
+    sources = [attributes["src"][:22] for _, attributes in tags if "src" in attributes]
+    figures = {"thresholds", "accuracy", "psychometric", "sides", "gain"}
+    assert sources == ["data:image/png;base64,"] * len(figures)
+    for extension in "png", "svg":
+        assert {path.stem for path in out.glob(f"figures/*.{extension}")} == figures
+    for name in HOSTILE, "_first", "=second", "arcmin":
+        assert name in words_in(out / "figures" / "thresholds.svg")
+    assert set(pd.read_csv(out / "thresholds.csv").group) == {"_first", "'=second"}
+
+
+def test_a_run_and_a_labs_file_are_drawn_on_the_same_axes_with_their_own_thresholds(tmp_path):
+    run = psychsim.simulate(design({"blocks": 4, "procedure": "staircase"}), tmp_path / "run")
+    levels = np.tile([0.05, 0.1, 0.2, 0.4], 40)
+    lab = answered(levels, weibull(levels, 0.2), cells=2)
+    lab.assign(block=np.tile(np.repeat([1, 2], 80), 2)).to_csv(
+        file := tmp_path / "lab.csv", index=False
+    )
+    succeed("analyze", run.path, file, "--out", out := tmp_path / "both")
+    apart = pd.concat(psychsim.analyze(source).thresholds for source in (run, file))
+    together = pd.read_csv(out / "thresholds.csv")
+    np.testing.assert_allclose(together.threshold, apart.threshold)
+    assert together.subject.nunique() == 6
+    assert re.search(r"all\s+observed", words_in(out / "figures" / "thresholds.svg"))
+
+
+def test_estimates_lag_the_truth_by_half_a_block(tmp_path):
+    actor = {"kind": "parametric", "threshold": 0.5, "final_threshold": 0.1, "time_constant": 300}
+    phase = {"blocks": 10, "trials": 100, "procedure": {"kind": "staircase", "start": 0.5}}
+    run = psychsim.simulate(design(phase, actor=actor, critic="dual", subjects=120, probe=200))
+    found = truth_table(write_results("", study_of(run), tmp_path, report=False).overview)
+    middle, end = (0.1 + 0.4 * np.exp(-(np.arange(10) + share) / 3) for share in (0.5, 1))
+    assert found["Estimate / truth"].item() == pytest.approx(stats.gmean(middle / end), abs=0.05)
+    assert found["Lag (blocks)"].item() == pytest.approx(0.5, abs=0.35)
+
+
+def test_means_added_in_parts_have_the_t_interval_of_the_whole():
+    values, means = np.random.default_rng(1).normal(3, 2, 25), Means("key")
+    for part in values[:7], [np.nan], values[7:]:
+        means.add(pd.DataFrame({"key": ["a"] * len(part)}), value=part)
+    expected = stats.ttest_1samp(values, 0).confidence_interval()
+    assert means.of("value").loc[0, ["low", "high"]].tolist() == pytest.approx(list(expected))
