@@ -1,9 +1,12 @@
 """Inference about offset and position from Poisson counts (Li & Dayan 2000, section 4)."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from psychsim.actors.v1.expansion import Derivatives, derivatives, quadratic_test
 from psychsim.actors.v1.population import Population
+from psychsim.actors.v1.position import scores
 from psychsim.arrays import FloatArray
 
 
@@ -39,6 +42,27 @@ def gaussian_posterior(
         + along.position_position * shift**2 / 2
         + along.offset_position * offset * shift
     )
+
+
+def error_rates(
+    population: Population,
+    evidence: Callable[[FloatArray], FloatArray],
+    offsets: FloatArray,
+    distances: FloatArray,
+    count: int,
+    random: np.random.Generator,
+) -> FloatArray:
+    """How often the sign of `evidence(activity)` is wrong, as (offsets, distances) (Figure 4A).
+
+    A cell is `count` displays of the first task, at that distance either side of its location.
+    """
+    rates = np.empty((len(offsets), len(distances)))
+    direction = np.resize([-1, -1, 1, 1], count)  # the answer changes with every display
+    for i, j in np.ndindex(rates.shape):
+        position = population.tasks[0].location + distances[j] * direction
+        shown = population.examples(random, count, 0, offsets[i], position, pooled=True)
+        rates[i, j] = 1 - scores(evidence(shown.activity), shown).mean()
+    return rates
 
 
 def _normalized(logarithm: FloatArray) -> FloatArray:

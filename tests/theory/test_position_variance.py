@@ -1,7 +1,13 @@
 import numpy as np
+from scipy.stats import norm
 from support import NARROW, cohort_of, make
 
-from psychsim.theory.position_variance import exact_posterior, gaussian_posterior, quadratic_form
+from psychsim.theory.position_variance import (
+    error_rates,
+    exact_posterior,
+    gaussian_posterior,
+    quadratic_form,
+)
 
 
 def quadratic_actor():
@@ -33,3 +39,16 @@ def test_both_posteriors_have_the_mean_and_covariance_of_the_hills_centres():
         weights = posterior(population, counts, offsets, positions).ravel()
         np.testing.assert_allclose(grid @ weights, [0.2, 0.5], atol=1e-3)
         np.testing.assert_allclose(np.cov(grid, aweights=weights, ddof=0), covariance, rtol=0.01)
+
+
+def test_error_rates_of_the_middle_hills_centre_follow_from_its_spike_count():
+    population = make(
+        "actor", "quadratic", cohort_of(1, {"task": NARROW | {"location": 7}})
+    ).population
+    away = population.x - 7
+    weights, spikes = away * (abs(away) < 5), 40 * np.sqrt(2 * np.pi)
+    offsets, distances = np.array([0.05, 0.2]), np.array([0, 0.1, 0.3])
+    random = np.random.default_rng(1)
+    found = error_rates(population, lambda a: a @ weights, offsets, distances, 3000, random)
+    centres = offsets[:, None] + np.array([-distances, distances])[:, None]
+    np.testing.assert_allclose(found, norm.sf(centres * np.sqrt(spikes)).mean(axis=0), atol=0.03)

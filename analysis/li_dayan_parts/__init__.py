@@ -1,0 +1,1 @@
+"""The parts of li_dayan.py."""

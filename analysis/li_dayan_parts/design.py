@@ -1,0 +1,74 @@
+"""The paper's display, and the trained cohorts that several parts share."""
+
+from functools import cache
+
+import pandas as pd
+from common import Replication
+from matplotlib.axes import Axes
+
+import psychsim
+from psychsim.actors.v1.population import Population
+
+STEADY = {"kind": "bisection", "separation": 20, "level": 0.2}
+JITTERED = STEADY | {"jitter": 2}
+SEPARATIONS = (20, 14, 16, 18, 19, 21, 22, 24, 26, 28, 30)  # the first is the trained one
+TASKS = {f"separation {s}": JITTERED | {"separation": s} for s in SEPARATIONS}
+TRAINED = next(iter(TASKS))
+
+
+def population(tasks: dict[str, dict]) -> Population:
+    """The V1 units that any readout has in a protocol with these tasks."""
+    sessions = [{"phases": [{"order": "roving"}]}]
+    protocol = psychsim.load_protocol({"actor": "linear", "tasks": tasks, "sessions": sessions})
+    return Population(protocol.actor, protocol.tasks)
+
+
+@cache
+def five_days(study: Replication) -> psychsim.Run:
+    """`fast_and_slow`, then tests with learning off: on the trained task, and on every one."""
+    days = study.size(5, 2)
+    train = {"name": "train", "tasks": [TRAINED], "blocks": 5, "trials": study.size(200, 20)}
+    test = {"name": "test", "tasks": [TRAINED], "trials": study.size(3000, 20), "learning": False}
+    others = {"name": "transfer", "blocks": len(TASKS), "trials": study.size(600, 10)}
+    sessions = [
+        {"repeat": days, "phases": [train]},
+        {"day": days, "phases": [test, others | {"learning": False}]},
+    ]
+    changes = {"subjects": study.size(8, 1), "tasks": TASKS, "sessions": sessions}
+    return study.simulate("fast_and_slow", changes)
+
+
+@cache
+def fixed_readouts(study: Replication) -> psychsim.Run:
+    """The readouts that do not learn by trial, tested on the jittered display."""
+    converged = {"kind": "linear", "pretrain": {"examples": study.size(50_000, 500)}}
+    protocol = {
+        "subjects": study.size(8, 1),
+        "tasks": {TRAINED: JITTERED},
+        "sessions": [{"phases": [{"trials": study.size(4000, 50), "learning": False}]}],
+        "groups": {
+            "optimal for no jitter": {"actor": {"kind": "linear", "weights": "optimal"}},
+            "linear": {"actor": converged},
+            "quadratic": {"actor": "quadratic"},
+        },
+    }
+    return study.simulate(protocol)
+
+
+def weights_of(run: psychsim.Run, group: str) -> list[dict]:
+    return [run.weights(subject) for subject in run.subjects.query("group == @group").subject]
+
+
+def errors(trials: pd.DataFrame, *by: str) -> pd.Series:
+    """Each subject's error rate as the paper scores it: by the evidence's sign, without noise."""
+    lean = trials.evidence * trials.side
+    wrong = trials.assign(error=(lean < 0) + (lean == 0) / 2)
+    return wrong.groupby([*by, "subject"], observed=True).error.mean()
+
+
+def draw_mean(axes: Axes, values: pd.Series, x: str, **style: object) -> None:
+    """The mean over subjects at each `x`, with its 95% band."""
+    cells = values.groupby(x, observed=True)
+    mean, half = cells.mean(), 1.96 * cells.sem()
+    (line,) = axes.plot(mean, marker="o", markersize=3, **style)
+    axes.fill_between(mean.index, mean - half, mean + half, color=line.get_color(), alpha=0.2, lw=0)
