@@ -1,0 +1,79 @@
+"""The docs' protocols, programs and commands run, and their reference is the code's."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import ROOT, own_model, printed, succeed
+
+import psychsim
+from psychsim.psychometrics.diagnostics import MEANINGS
+
+PAGES = sorted(
+    str(path.relative_to(ROOT)) for path in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
+)
+
+
+def blocks(language):
+    return [
+        pytest.param(block, id=f"{page} {index}")
+        for page in PAGES
+        for index, block in enumerate(printed(page, language), 1)
+    ]
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_the_reference_has_the_codes_keys_and_defaults():
+    generator = runpy.run_path(ROOT / "docs" / "generate.py")
+    assert generator["PAGE"].read_text(encoding="utf-8") == generator["page"](), "run `make docs`"
+
+
+@pytest.mark.parametrize("text", blocks("yaml"))
+def test_a_printed_protocol_runs(tmp_path, text):
+    own_model(tmp_path)
+    Path("printed.yaml").write_text(text, encoding="utf-8")
+    said = succeed("run", "printed.yaml", "--subjects", 1, "--workers", 1, "--no-report")
+    assert f"Simulated {len(psychsim.Run('results/printed').trials):,} trials" in said
+
+
+@pytest.mark.parametrize("text", [b for b in blocks("python") if "analyze(" in b.values[0]])
+def test_a_printed_program_finds_thresholds(text):
+    exec(text, names := {})
+    assert (names["found"].thresholds.threshold > 0).all()
+
+
+def test_the_tutorial_goes_as_it_says():
+    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    for name, content in re.findall(r"as\s`([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL):
+        Path(name).write_text(content, encoding="utf-8")
+    said = [succeed(*shlex.split(line)[1:]) for line in printed("docs/tutorial.md", "sh")]
+    sweep = pd.read_csv("results/study-sweep/sweep.csv").groupby(["critic", "group"]).improvement
+    assert sweep.max()["uncertainty", "roved"] < 1.6
+    assert sweep.min().drop(("uncertainty", "roved")).min() > 1.8
+    assert "observed" in set(pd.read_csv("with-pilot/thresholds.csv").group)
+    assert "Smallest size that reaches 80% power" in said[-1]
+
+
+def test_the_analysis_page_explains_every_column_and_warning():
+    text = (ROOT / "docs" / "analysis.md").read_text(encoding="utf-8")
+    found = psychsim.analyze(psychsim.simulate(psychsim.load_protocol("roving", {"subjects": 2})))
+    columns = {*found.thresholds, *found.learning, *found.comparisons} - {
+        "subject",
+        "task",
+        "block",
+    }
+    names = {re.sub("_(low|high)$", "", column) for column in columns} | set(MEANINGS)
+    assert [name for name in names if f"`{name}`" not in text] == []
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", (ROOT / page).read_text(encoding="utf-8"))
+    assert [target for target in targets if not ((ROOT / page).parent / target).exists()] == []

@@ -1,0 +1,44 @@
+"""Imports point one way (docs/architecture.md)."""
+
+import re
+
+from support import ROOT
+
+LAYERS = [
+    {"tasks"},
+    {"cohort"},
+    {"procedures", "critics", "actors"},
+    {"theory"},
+    {"protocol"},
+    {"logs", "psychometrics"},
+    {"engine"},
+    {"api"},
+    {"report"},
+    {"planning"},
+    {"cli"},
+    {"__init__", "__main__"},
+]
+MODELS = {"tasks", "procedures", "critics", "actors", "protocol"}
+
+
+def imports():
+    for path in (ROOT / "psychsim").rglob("*.py"):
+        own = path.relative_to(ROOT / "psychsim").parts[0].removesuffix(".py")
+        text = path.read_text(encoding="utf-8")
+        for package, module in re.findall(r"(?:from|import) psychsim\.(\w+)\.?(\w*)", text):
+            if package != own:
+                yield own, package, module
+
+
+def layer(name):
+    return next((height for height, names in enumerate(LAYERS, 1) if name in names), 0)
+
+
+def test_a_package_imports_only_from_the_layers_below_it():
+    assert [(own, other) for own, other, _ in imports() if 0 < layer(other) >= layer(own)] == []
+
+
+def test_the_analysis_knows_no_model_and_the_engine_only_their_interfaces():
+    for own, other, module in imports():
+        assert not (own in ("logs", "psychometrics") and other in MODELS)
+        assert not (own == "engine" and other in MODELS - {"protocol"} and module != "base")
