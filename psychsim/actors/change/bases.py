@@ -11,14 +11,16 @@ from psychsim.tasks.bars import BarTask
 
 SPACING = 0.5  # between the thesis's units; weights are stated for this density
 SMALL_NETWORK = 81  # units in chapter 4
-EXCITATION, EXCITATION_SD = 0.1, 0.05  # of a first weight (section 5.2.1)
-INHIBITION = 0.1
-EXCITED = 0.7
-UNIFORM = 0.2
-BUMP_SD = 0.8
-LEAST_EXCITED = 2.0
-FLANK = 0.1
-FIRST_UNIFORM = -0.05
+BUMP_SD = 0.8  # of the continuous kernel's Gaussians, which are 1 arcmin apart
+UNIFORM = 0.2  # the height of its even component, which acts on every unit at once
+
+# A first kernel excites out to a share of the widest display, and at least to LEAST_EXCITED.
+EXCITED, LEAST_EXCITED = 0.7, 2.0
+EXCITATION, EXCITATION_SD = 0.1, 0.05  # section 5.2.1
+INHIBITION = 0.1  # beyond that, in an iterated network
+# A continuous network would explode on so much: it keeps a share beyond its core.
+CORE, FLANK_SHARE = 1.0, 0.2
+UNIFORM_INHIBITION = 0.03
 
 
 def reach(dynamics: str, tasks: list[BarTask]) -> float:
@@ -59,7 +61,8 @@ def first_coefficients(parameters: Any, tasks: list[BarTask], random: Streams) -
     if parameters.dynamics == "iterated":
         local, uniform = np.where(near, excitation, -INHIBITION), 0.0
     else:
-        local, uniform = excitation * np.where(distances <= 1, 1, near * FLANK), FIRST_UNIFORM
+        share = np.where(distances <= CORE, 1, near * FLANK_SHARE)
+        local, uniform = excitation * share, -UNIFORM_INHIBITION
     fit = np.linalg.pinv(basis(parameters, tasks, distances))
     return np.array([np.append(kernel, uniform) @ fit for kernel in local])
 

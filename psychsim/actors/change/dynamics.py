@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from psychsim.actors.change.products import FAST, PAD, add, add_shifted, convolve, dot, total
 from psychsim.arrays import FloatArray, IntArray
 
 SMOOTH, RECTIFIED, SQUARED = range(3)  # f of Eqs. 5.13, 2.3 and 4.9
@@ -21,10 +22,9 @@ SHARPNESS = 50.0  # of Eq. 5.13
 TIME_CONSTANT = 20.0  # ms
 TONIC, INPUT_STRENGTH = 1.0, 7.5  # C and eta of Eq. 2.3
 _SATURATED = 37 / SHARPNESS  # beyond this the sigmoid is 0 or 1 in double precision
-_FAST = {"reassoc", "contract"}
 
 
-@njit(cache=True, fastmath=_FAST, error_model="numpy")
+@njit(cache=True, fastmath=FAST, error_model="numpy")
 def forward(
     kernels: FloatArray,
     inputs: FloatArray,
@@ -50,38 +50,35 @@ def forward(
     units, reach = rates.shape[2], kernels.shape[1] - 2
     margin = (units - inputs.shape[2]) // 2
     tonic, strength = (TONIC, INPUT_STRENGTH) if activation == RECTIFIED else (0.0, 1.0)
-    row, field = np.empty(2 * reach + 1), np.empty(units + 2 * reach)
+    row, field = np.zeros(2 * (reach + PAD) + 1), np.empty(units + 2 * reach)
+    places = np.arange(units) - (units - 1) / 2
     for e in range(len(inputs)):
         random, frame = generators[owner[e]], 0
-        _unfold(kernels[e], row)
+        _unfold(kernels[e], row[PAD:-PAD])
         for t in range(rates.shape[1]):
             u = potentials[e, t]
             if t == 0:
                 u[:] = 0.0
             else:
                 leak, before, sent = leaks[task[e], t - 1], potentials[e, t - 1], rates[e, t - 1]
-                field[:] = 0.0
-                total = 0.0
-                for j in range(units):
-                    if sent[j] != 0 and leak > 0:
-                        if noise > 0:  # Eq. 2.7, over a step of leak x TIME_CONSTANT ms
-                            variance = noise * sent[j] / (leak * TIME_CONSTANT)
-                            sent[j] += math.sqrt(variance) * random.standard_normal()
-                        _add(field[j:], sent[j], row)
-                        total += sent[j]
-                uniform, local = tonic + kernels[e, -1] * total, field[reach:]
+                for j in range(units if noise > 0 and leak > 0 else 0):
+                    if sent[j] > 0:  # Eq. 2.7, over a step of leak x TIME_CONSTANT ms
+                        variance = noise * sent[j] / (leak * TIME_CONSTANT)
+                        sent[j] += math.sqrt(variance) * random.standard_normal()
+                convolve(sent, row, field)
+                uniform, local = tonic + kernels[e, -1] * total(sent), field[reach:]
                 for i in range(units):
                     u[i] = (1 - leak) * before[i] + leak * (uniform + local[i])
             while frame < inputs.shape[1] and arrivals[task[e], frame] == t:
-                _add(u[margin:], strength, inputs[e, frame])
+                add(u[margin:], strength, inputs[e, frame])
                 frame += 1
             _activate(u, activation, t, rates[e, t])
             if t == first:
-                centres[e, 0] = _centre(rates[e, t])
-        centres[e, 1] = _centre(rates[e, -1])
+                centres[e, 0] = _centre(rates[e, t], places)
+        centres[e, 1] = _centre(rates[e, -1], places)
 
 
-@njit(cache=True, fastmath=_FAST, error_model="numpy")
+@njit(cache=True, fastmath=FAST, error_model="numpy")
 def backward(
     kernels: FloatArray,
     task: IntArray,
@@ -112,22 +109,21 @@ def backward(
         for t in range(steps, -1, -1):
             u, sent = potentials[e, t], rates[e, t]
             leak = leaks[task[e], t] if t < steps else 0.0
-            uniform = leak * _sum(later)
-            for j in range(units if leak > 0 else 0):
-                if sent[j] != 0:
-                    _add(by_lag, leak * sent[j], padded[j : j + len(row)])
-            gradients[e, -1] += uniform * _sum(sent)
+            uniform = leak * total(later)
+            if leak > 0:
+                add_shifted(by_lag, leak, sent, padded, 1)
+            gradients[e, -1] += uniform * total(sent)
             if t == 0:
                 break
             readout = centre = 0.0
             if t in (first, steps):
                 _activate(u, activation, t, passed)
-                readout = (factor[e] if t == steps else -factor[e]) / _sum(passed)
+                readout = (factor[e] if t == steps else -factor[e]) / total(passed)
                 centre = centres[e, 1 if t == steps else 0] + (units - 1) / 2
             for j in range(units):
                 passed[j] = _slope(u[j], activation)
                 if passed[j] != 0:
-                    onward = leak * _dot(row, padded[j:]) if leak > 0 else 0.0
+                    onward = leak * dot(row, padded[j:]) if leak > 0 else 0.0
                     passed[j] *= readout * (j - centre) + onward + kernels[e, -1] * uniform
             for j in range(units):
                 later[j] = (1 - leak) * later[j] + passed[j]
@@ -137,18 +133,7 @@ def backward(
     return gradients
 
 
-@njit(cache=True, fastmath=_FAST)
-def product(rows: FloatArray, matrix: FloatArray) -> FloatArray:
-    """`rows @ matrix`. Unlike in BLAS, a row's rounding does not depend on the other rows."""
-    result = np.zeros((len(rows), matrix.shape[1]))
-    for s in range(len(rows)):
-        for k in range(len(matrix)):
-            if rows[s, k] != 0:
-                _add(result[s], rows[s, k], matrix[k])
-    return result
-
-
-@njit(cache=True, fastmath=_FAST, error_model="numpy")
+@njit(cache=True, fastmath=FAST, error_model="numpy")
 def _activate(u: FloatArray, activation: int, step: int, r: FloatArray) -> None:
     if activation == RECTIFIED:
         for i in range(len(u)):
@@ -157,9 +142,9 @@ def _activate(u: FloatArray, activation: int, step: int, r: FloatArray) -> None:
         for i in range(len(u)):
             r[i] = u[i]
     elif activation == SQUARED:
-        total = _dot(u, u)
+        energy = dot(u, u)
         for i in range(len(u)):
-            r[i] = u[i] * u[i] / total
+            r[i] = u[i] * u[i] / energy
     else:
         for i in range(len(u)):
             r[i] = u[i] * _gate(u[i])
@@ -180,38 +165,15 @@ def _slope(u: float, activation: int) -> float:
     return gate * (1 + SHARPNESS * u * (1 - gate))
 
 
-@njit(cache=True, fastmath=_FAST, error_model="numpy")
-def _centre(r: FloatArray) -> float:
-    mass = moment = 0.0
-    for i in range(len(r)):
-        mass += r[i]
-        moment += i * r[i]
-    return moment / mass - (len(r) - 1) / 2 if mass > 0 else math.nan
-
-
-@njit(cache=True, fastmath=_FAST)
-def _sum(values: FloatArray) -> float:
-    total = 0.0
-    for i in range(len(values)):
-        total += values[i]
-    return total
+@njit(cache=True, fastmath=FAST, error_model="numpy")
+def _centre(r: FloatArray, places: FloatArray) -> float:
+    mass = total(r)
+    return dot(r, places) / mass if mass > 0 else math.nan
 
 
 @njit(cache=True)
 def _unfold(kernel: FloatArray, row: FloatArray) -> None:
-    for i in range(len(row)):
-        row[i] = kernel[abs(i - len(row) // 2)]
-
-
-@njit(cache=True, fastmath=_FAST)
-def _add(target: FloatArray, scale: float, source: FloatArray) -> None:
-    for i in range(len(source)):
-        target[i] += scale * source[i]
-
-
-@njit(cache=True, fastmath=_FAST)
-def _dot(short: FloatArray, other: FloatArray) -> float:
-    total = 0.0
-    for i in range(len(short)):
-        total += short[i] * other[i]
-    return total
+    reach = len(row) // 2
+    left, right = row[reach::-1], row[reach:]
+    for lag in range(reach + 1):
+        left[lag] = right[lag] = kernel[lag]

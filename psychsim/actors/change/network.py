@@ -7,6 +7,7 @@ import numpy as np
 from psychsim.actors.change import dynamics
 from psychsim.actors.change.bases import SPACING, basis
 from psychsim.actors.change.parameters import ChangeParameters
+from psychsim.actors.change.products import product, projections
 from psychsim.actors.change.timing import timing
 from psychsim.actors.v1.population import Examples, Population
 from psychsim.arrays import FloatArray, IntArray
@@ -52,11 +53,10 @@ class Network:
         # Closer units have weaker weights, so the same coefficients suit any density.
         shapes = basis(parameters, population.tasks, self.distances)
         self.basis = shapes * (population.spacing / SPACING)
-        self.transposed = np.ascontiguousarray(self.basis.T)
 
     def kernels(self, coefficients: FloatArray) -> FloatArray:
         """For each row of coefficients: the weight at each of `distances`, then a uniform one."""
-        return dynamics.product(coefficients, self.basis)
+        return product(coefficients, self.basis)
 
     def run(
         self, coefficients: FloatArray, activity: FloatArray, task: IntArray, noise: Streams
@@ -88,7 +88,7 @@ class Network:
             history.kernels, history.task, self.timing.leaks, self.timing.first, self.activation,
             history.potentials, history.rates, history.centres, factor,
         )  # fmt: skip
-        gradients = dynamics.product(by_weight * history.efficacy, self.transposed)
+        gradients = projections(by_weight * history.efficacy, self.basis)
         gradients[~np.isfinite(gradients).all(axis=1)] = 0  # on the point of diverging
         return gradients
 

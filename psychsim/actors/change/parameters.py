@@ -144,7 +144,7 @@ class ChangeParameters(LearningParameters):
             count = self.pretrain.examples
             batches = 1.5 * min(count, BATCH) * descent_steps(count)
             passes += 30_000 if self.pretrain.method == "snr" else round(batches)
-        network = 2e-8 * self.states(tasks) * (self.density / 2)
+        network = 4e-8 * self.states(tasks) * (self.density / 2)
         return passes * network + trials * 2e-6 * self.density * most_frames(tasks)
 
 
