@@ -9,8 +9,8 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
-from psychsim.errors import InputError, Keys
-from psychsim.text import unicode_encoding
+from psychsim.errors import InputError, Keys, notify
+from psychsim.text import decode
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 200_000  # after aliases are expanded
@@ -52,15 +52,14 @@ def read_document(path: Path) -> Document:
             "`repeat` and `blocks` keep long designs short."
         )
     try:
-        text = data.decode(unicode_encoding(data) or "utf-8")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        # Older Notepads save this code page. Only names and comments can differ under another.
-        text = data.decode("cp1252", errors="replace")
-        if "\ufffd" in text or "\0" in text:
-            raise InputError(f"{path}, line {line}: not plain text. Save it as UTF-8.") from None
+        text, caution = decode(data)
+    except ValueError:
+        raise InputError(f"{path}: not plain text. Save it as UTF-8.") from None
+    if caution:
+        notify(f"{path} {caution}")
     document = Document(str(path))
-    document.data = parse(text, document)
+    # Text copied from a web page or a word processor often has no-break spaces.
+    document.data = parse(text.replace("\xa0", " "), document)
     return document
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import psychsim
 from psychsim import InputError
+from psychsim.errors import Notice
 from psychsim.protocol.document import MAX_BYTES, Document, parse
 from psychsim.protocol.loading import as_data
 
@@ -39,11 +40,16 @@ def test_numbers_are_decimal_and_names_stay_text(tmp_path):
     assert (phase.name, phase.trials) == ("2024", 1000)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_a_file_saved_by_any_editor_reads_the_same(tmp_path, encoding, line_end):
     resaved = TEXT.replace("\n", line_end).encode(encoding)
     assert as_data(load(tmp_path, resaved)) == as_data(load(tmp_path, TEXT))
+
+
+def test_a_legacy_code_page_is_read_with_a_notice(tmp_path):
+    with pytest.warns(Notice, match="read as cp1252"):
+        assert load(tmp_path, TEXT.replace(": {", ":\xa0{").encode("cp1252")).name == "Übung"
 
 
 def test_a_key_written_out_beats_one_that_is_merged_in():
@@ -66,7 +72,7 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" fo
         (LAUGHS, "limit of 200,000 values"),
         ("[\n" * 5000, "nested"),
         ("#" * (MAX_BYTES + 1), "1,000,000 bytes at most"),
-        (b"\x89PNG\r\n\x1a\n\x81\x8d", "not plain text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not plain text"),
     ],
     ids=lambda value: value[:20],
 )

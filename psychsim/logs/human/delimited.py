@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -15,7 +15,7 @@ import pyarrow.csv
 
 from psychsim.errors import InputError
 from psychsim.logs.tables import restore
-from psychsim.text import unicode_encoding
+from psychsim.text import decode
 
 SEPARATORS = "\t;,| "  # in order of preference
 _NUMERIC = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
@@ -42,24 +42,12 @@ def read_delimited(
 
 
 def _as_utf8(place: str, data: bytes, notes: list[str]) -> bytes:
-    encoding = unicode_encoding(data)
-    if encoding is None and b"\0" not in data:
-        from charset_normalizer import from_bytes
-
-        # A few accents among many numbers are too little to tell code pages apart by. Words in
-        # another alphabet show as runs of high bytes.
-        foreign = re.findall(rb"[\x80-\xff]{3,}", data[:1_000_000])
-        guess = from_bytes(b" ".join(foreign)).best() if foreign else None
-        encoding = guess.encoding if guess and "utf" not in guess.encoding else "cp1252"
-        notes.append(f"{place} is not Unicode, and was read as {encoding}. Check accented names.")
-        return data.decode(encoding, errors="backslashreplace").encode()
-    with suppress(UnicodeError):
-        if encoding:
-            data = data if encoding == "utf-8" else data.decode(encoding).encode()
-            data = data.rstrip(b"\0\x1a")
-            if b"\0" not in data:
-                return data.replace("\ufeff".encode(), b"")
-    raise InputError(f"{place}: not a text table. Save it as CSV, xlsx or Parquet.")
+    try:
+        text, caution = decode(data)
+    except ValueError:
+        raise InputError(f"{place}: not a text table. Save it as CSV, xlsx or Parquet.") from None
+    notes += [f"{place} {caution}"] * bool(caution)
+    return text.encode()
 
 
 @contextmanager

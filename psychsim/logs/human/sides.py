@@ -90,6 +90,10 @@ def _directions(found: set[str], right: Sequence[str], account: Account) -> dict
         if {left, other} == found or (left != "0" and {left, other} <= found):
             if left in ("0", "false", "no", "n"):
                 account.notes.append(f"Took {other} for right and {left} for left.")
+            if rest := sorted(found - {left, other}):
+                account.notes.append(
+                    f"Neither {left} nor {other}, so of no side: {', '.join(rest[:6])}."
+                )
             return {left: -1.0, other: 1.0}
     lone = {"left": -1.0, "right": 1.0, "-1": -1.0}
     return lone if found <= set(lone) else {}

@@ -1,6 +1,7 @@
 """Read a column's cells as numbers, truth values, codes or labels."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -43,7 +44,8 @@ def _refuse(column: pd.Series, rows: Any, reason: str) -> BadValue:
 
 
 def _plain(value: object) -> str:
-    return str(value).strip().lstrip("'").lower().replace("\u2212", "-")
+    text = unicodedata.normalize("NFKC", str(value))  # full-width digits, for one
+    return text.strip().lstrip("'").lower().replace("\u2212", "-")
 
 
 def code(value: object) -> str | None:

@@ -71,6 +71,11 @@ def test_a_trial_with_no_response_is_left_out_and_counted(read):
     assert trials[["level", "side", "response"]].to_numpy().tolist() == [[1, -1, -1], [4, -1, 1]]
 
 
+def test_a_response_that_is_neither_side_is_named(read):
+    trials = read("level,response,correct/1,left,1/2,right,0/3,space,0")
+    assert "Neither left nor right, so of no side: space." in trials.attrs["notes"]
+
+
 def test_codes_of_unknown_direction_give_no_sides_until_it_is_named(read):
     text = "level,response,correct/1,2,1/2,1,0"
     assert "side" not in read(text)

@@ -51,6 +51,8 @@ FORMS = {
     },
     "decimal commas": written(CLEAN, sep=";", decimal=","),
     "decimal commas in quotes": written(CLEAN, decimal=","),
+    "a stray byte": b"by \xe9\n" + TEXT.encode(),
+    "full-width digits": TEXT.replace("0.05", "０．０５").encode(),
     "CR": TEXT.replace("\n", "\r").encode(),
     "CRLF": TEXT.replace("\n", "\r\n").encode(),
     "title": f"Contrast study, May\nrun twice\n\n{TEXT}".encode(),
