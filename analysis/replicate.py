@@ -6,7 +6,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -61,11 +61,13 @@ def _paper(folders: dict[int, Path], figures: Path) -> Iterator[str]:
         yield f"![{name.replace('_', ' ')}](figures/{figures.name}/{file})\n\n{caption}\n"
 
 
-def write_page(page: Path, out: Path, seeds: list[int], small: bool) -> None:
+def write_page(
+    page: Path, out: Path, seeds: list[int], small: bool = False, papers: Iterable[str] = PAPERS
+) -> None:
     (figures := page.parent / "figures" / "replication").mkdir(parents=True, exist_ok=True)
     options = f"--seeds {' '.join(map(str, seeds))}" + " --small" * small
     lines = [INTRODUCTION.format(options=options, seed=seeds[0])]
-    for paper in PAPERS:
+    for paper in papers:
         lines += _paper({seed: out / f"seed-{seed}" / paper for seed in seeds}, figures)
     page.write_text("\n".join(lines), encoding="utf-8")
 
