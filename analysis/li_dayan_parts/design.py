@@ -11,7 +11,7 @@ from psychsim.actors.v1.population import Population
 
 STEADY = {"kind": "bisection", "separation": 20, "level": 0.2}
 JITTERED = STEADY | {"jitter": 2}
-SEPARATIONS = (20, 14, 16, 18, 19, 21, 22, 24, 26, 28, 30)  # the first is the trained one
+SEPARATIONS = (20, 30, 28, 26, 24, 22, 21, 19, 18, 16, 14)  # the first is the trained one
 TASKS = {f"separation {s}": JITTERED | {"separation": s} for s in SEPARATIONS}
 TRAINED = next(iter(TASKS))
 
@@ -29,7 +29,7 @@ def five_days(study: Replication) -> psychsim.Run:
     days = study.size(5, 2)
     train = {"name": "train", "tasks": [TRAINED], "blocks": 5, "trials": study.size(200, 20)}
     test = {"name": "test", "tasks": [TRAINED], "trials": study.size(3000, 20), "learning": False}
-    others = {"name": "transfer", "blocks": len(TASKS), "trials": study.size(600, 10)}
+    others = {"name": "transfer", "blocks": len(TASKS), "trials": study.size(400, 10)}
     sessions = [
         {"repeat": days, "phases": [train]},
         {"day": days, "phases": [test, others | {"learning": False}]},

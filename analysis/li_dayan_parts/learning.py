@@ -66,11 +66,15 @@ def transfer(study: Replication) -> None:
     study.claim(
         "There is little transfer to another spatial scale", paper,
         "share that is kept at 30 arcmin", kept[30], high=0.25,
+        note="The readout alone is as specific, so this is no sign of recurrent learning.",
     )  # fmt: skip
     study.claim(
         "Transfer is negative at some slightly different scale", paper,
         "lowest accuracy at separations from 14 to 30 arcmin, with learning off", accuracy.min(),
         high=0.47,
+        note="Accuracy falls to chance, and no further. The prediction rests on the paper's own "
+        "weights, which are not printed. Slower relearning, another kind of negative transfer, "
+        "is not tested.",
     )  # fmt: skip
 
     figure, (axes,) = panels(1)

@@ -6,8 +6,10 @@ from common import Replication
 from li_dayan_parts.design import JITTERED, STEADY, draw_mean, errors, population, weights_of
 from psychsim.actors.v1.expansion import derivatives
 from psychsim.report.style import colours, panels
+from psychsim.theory.position_variance import linear_error_rate
 
 TASKS = {"steady": STEADY, "jittered": JITTERED}
+OFFSETS = [0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5]
 COLOURS = colours(["optimal", "learned"])
 
 
@@ -15,11 +17,11 @@ def protocol(study: Replication) -> dict:
     """The paper's error-correcting training, on offsets of up to two tuning widths; then a test."""
     offsets = {"kind": "constant", "levels": np.linspace(0.05, 1.95, 20).round(2).tolist()}
     train = {"tasks": ["steady"], "trials": study.size(20_000, 200), "procedure": offsets}
-    tested = {"kind": "constant", "levels": [0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5]}
-    test = {"name": "test", "blocks": 2, "trials": study.size(8000, 80), "procedure": tested}
+    tested = {"kind": "constant", "levels": OFFSETS}
+    test = {"name": "test", "blocks": 2, "trials": study.size(1200, 80), "procedure": tested}
     test["learning"] = False
     return {
-        "subjects": study.size(8, 1),
+        "subjects": study.size(48, 1),
         "tasks": TASKS,
         "groups": {
             "optimal": {
@@ -42,6 +44,11 @@ def fixed_position(study: Replication) -> None:
     learned = np.array([own["readout"] for own in weights_of(run, "learned")])
     covariance = np.cov(optimal, learned, aweights=units.mean(0))
     likeness = covariance[0, 1:] / np.sqrt(covariance[0, 0] * covariance.diagonal()[1:])
+    # Counting errors would take millions of trials to settle a difference this small.
+    excess = [
+        linear_error_rate(units, learned, offset).mean() - linear_error_rate(units, optimal, offset)
+        for offset in OFFSETS
+    ]
 
     study.claim(
         "With optimal weights, errors vanish long before the offset reaches the tuning width",
@@ -54,8 +61,11 @@ def fixed_position(study: Replication) -> None:
     )  # fmt: skip
     study.claim(
         "Learned weights perform essentially optimally", "Figure 2C",
-        "largest excess error rate at any offset",
-        (mean["steady", "learned"] - mean["steady", "optimal"]).max(), high=0.02,
+        "largest excess error rate at any offset, computed from the weights", max(excess),
+        high=0.02,
+        note="A narrow miss, at an offset of 0.1 arcmin. The paper gives no rate or duration. "
+        "After our 20,000 trials the weights are still noisy, and too small on the units that "
+        "seldom fire.",
     )  # fmt: skip
     study.claim(
         "Both sets of weights collapse when the display is jittered by 2 arcmin", "Figure 2C",
@@ -64,7 +74,7 @@ def fixed_position(study: Replication) -> None:
 
     figure, (first, second, third) = panels(3)
     first.plot(units.x, optimal, color=COLOURS["optimal"])
-    second.plot(units.x, learned.T, color=COLOURS["learned"], linewidth=0.7)
+    second.plot(units.x, learned.T, color=COLOURS["learned"], linewidth=0.5, alpha=0.4)
     for axes, group in zip((first, second), COLOURS, strict=True):
         axes.set(title=group, xlabel="Preferred position (arcmin)", ylabel="Weight")
     for (task, group), own in table.groupby(["task", "group"], observed=True):

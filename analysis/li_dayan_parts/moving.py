@@ -58,7 +58,7 @@ def measure(study: Replication, units: Population, subjects: list[Callable]) -> 
     """Error rates by offset (rows) and position, with the displays shared among the subjects.
 
     A protocol cannot hold a display away from where the readout expects it, so these are not
-    trials of one.
+    trials of one. Maps that have one array and one subject are of the same displays.
     """
     random, count = np.random.default_rng(study.seed), study.size(8000, 20) // len(subjects)
     rates = [error_rates(units, own, OFFSETS, POSITIONS, count, random) for own in subjects]
@@ -112,11 +112,15 @@ def error_maps(study: Replication) -> None:
         "The recurrent network is almost invariant to position", "Figure 5C",
         "range of its error rate up to 2 arcmin, at an offset of 0.2",
         np.ptp(maps["recurrent"].loc[0.2, PAPERS_RANGE]), high=0.05,
+        note="The paper's recurrent weights were set by hand and are not printed. Ours are "
+        "learned, and their errors rise toward the edge of the trained range.",
     )  # fmt: skip
     study.claim(
         "The recurrent network generally beats the linear readout by a large margin", "Figure 5D",
         "median ratio of their error rates over offsets and positions",
         ratios["recurrent"].loc[:, PAPERS_RANGE].median(axis=None), low=1.5,
+        note="Our learned network has that margin only at larger offsets and away from the centre. "
+        "At the two smallest offsets even the ideal observer hardly has it.",
     )  # fmt: skip
 
     cells = {name: 100 * table for name, table in maps.items()}

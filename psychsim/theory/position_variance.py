@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import ndtr
 
 from psychsim.actors.v1.expansion import Derivatives, derivatives, quadratic_test
 from psychsim.actors.v1.population import Population
@@ -42,6 +43,16 @@ def gaussian_posterior(
         + along.position_position * shift**2 / 2
         + along.offset_position * offset * shift
     )
+
+
+def linear_error_rate(population: Population, weights: FloatArray, offset: float) -> FloatArray:
+    """Of each row of `weights`, on one frame of the first task held at its location.
+
+    A weighted sum of so many spikes is taken to be Gaussian.
+    """
+    left, right = (population.mean(0, side * offset) for side in (-1, 1))
+    lean = [weights @ rates / np.sqrt(weights**2 @ rates) for rates in (left, right)]
+    return (ndtr(lean[0]) + ndtr(-lean[1])) / 2
 
 
 def error_rates(

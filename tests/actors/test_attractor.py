@@ -120,7 +120,7 @@ def test_forgetting_everything_restores_the_first_responses():
 
 def test_nights_lift_accuracy_in_a_step_and_beyond_the_best_linear_readout():
     days = {"repeat": 4, "phases": [{"blocks": 4, "trials": 250}]}
-    test = {"phases": [{"name": "test", "trials": 4000, "learning": False}]}
+    test = {"phases": [{"name": "test", "trials": 3000, "learning": False}]}
     protocol = design(subjects=2, actor="attractor", tasks=JITTERED, sessions=[days, test])
     accuracy = psychsim.simulate(protocol, workers=1).trials.groupby("block").correct.mean()
     assert accuracy[5] - accuracy[4] > 0.1

@@ -6,6 +6,7 @@ from psychsim.theory.position_variance import (
     error_rates,
     exact_posterior,
     gaussian_posterior,
+    linear_error_rate,
     quadratic_form,
 )
 
@@ -52,3 +53,11 @@ def test_error_rates_of_the_middle_hills_centre_follow_from_its_spike_count():
     found = error_rates(population, lambda a: a @ weights, offsets, distances, 3000, random)
     centres = offsets[:, None] + np.array([-distances, distances])[:, None]
     np.testing.assert_allclose(found, norm.sf(centres * np.sqrt(spikes)).mean(axis=0), atol=0.03)
+
+
+def test_a_linear_readouts_computed_error_rate_is_that_of_drawn_displays():
+    population, random = quadratic_actor().population, np.random.default_rng(1)
+    weights = population.x * (abs(population.x) < 5) + random.normal(0, 0.4, (3, population.units))
+    shown = population.examples(random, 10_000, level=0.15, pooled=True)
+    drawn = (weights @ shown.activity.T * shown.side < 0).mean(axis=1)
+    np.testing.assert_allclose(linear_error_rate(population, weights, 0.15), drawn, atol=0.02)
