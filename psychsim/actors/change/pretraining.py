@@ -14,8 +14,9 @@ from psychsim.streams import Streams
 from psychsim.tasks.base import Task
 
 COST_SCALE = 1.5  # 1 / gamma of Eq. 5.2, over the task's level
-FIRST_DAMPING, LEAST_DAMPING = 1.0, 1e-8
-LEAST_CURVATURE = 0.01
+# Over the mean curvature. With less, the kernel wanders in directions that no example tests.
+FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 1.0, 0.01, 100.0
+LEAST_CURVATURE = 0.01  # keeps a step from upsetting the examples that are already settled
 SNR_DISPLAYS = 32
 SNR_STEPS = 500
 SNR_RATE = 0.005  # of the first kernel's norm
@@ -61,7 +62,7 @@ class Trainer:
                     damping *= 0.4 if gain > promised / 2 else 1.5
                     break
                 damping *= 4
-            damping = min(max(damping, LEAST_DAMPING), 100)
+            damping = min(max(damping, LEAST_DAMPING), MOST_DAMPING)
         return coefficients
 
     def cost(
@@ -77,7 +78,6 @@ class Trainer:
         jacobian = np.concatenate(slopes)
         cost, by_evidence = logistic_loss(np.concatenate(evidence), examples.side)
         wrong = np.abs(by_evidence) * len(jacobian)
-        # The floor keeps a step from upsetting the examples that are already settled.
         weight = (wrong * (1 - wrong) + LEAST_CURVATURE) / len(jacobian)
         return cost, by_evidence @ jacobian, (jacobian.T * weight) @ jacobian
 
