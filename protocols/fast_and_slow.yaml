@@ -17,7 +17,7 @@ sessions:
         trials: 200         # per block
 
 groups:
-  replay:                   # the readout learns by trial, and the network by replay overnight
+  replay:                   # the readout learns by trial; replay at night trains it and the network
     actor: attractor
   no replay:                # only the readout learns
     actor: {kind: attractor, replays: 0}
