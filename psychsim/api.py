@@ -10,6 +10,7 @@ from psychsim.logs.reading import Log, Sources, Where
 from psychsim.psychometrics.analysis import Analyser, Analysis
 from psychsim.psychometrics.design import By, Design, design_of, in_time_order
 from psychsim.psychometrics.functions import Function, choose_function
+from psychsim.scales import rounded
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Study:
         needed = self.design.by + self.design.series
 
         def completed(table: pd.DataFrame) -> pd.DataFrame:
+            if "level" in needed:
+                table = table.assign(level=rounded(table["level"]))
             return table.assign(**{column: pd.NA for column in needed if column not in table})
 
         yield from map(completed, self.log.simulated())

@@ -1,4 +1,4 @@
-"""Levels written in logarithmic units."""
+"""Levels in the units, and to the digits, that a user writes them in."""
 
 import math
 from typing import Any
@@ -23,3 +23,8 @@ def to_linear(level: Any, scale: str) -> Any:
 def from_linear(level: Any, scale: str) -> Any:
     with np.errstate(divide="ignore"):
         return level if scale == "linear" else np.log(level) / NATURAL_LOG_PER_UNIT[scale]
+
+
+def rounded(levels: Any) -> Any:
+    """Levels to group by. A staircase's steps do not cancel to the last digit."""
+    return levels.map({level: float(f"{level:.12g}") for level in levels.unique()})

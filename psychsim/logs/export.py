@@ -15,6 +15,7 @@ from psychsim.logs.folder import Folder
 from psychsim.logs.reading import Log
 from psychsim.logs.run import Run
 from psychsim.logs.tables import write_csv
+from psychsim.scales import rounded
 from psychsim.text import file_name
 
 FORMATS = ("csv", "bids", "psignifit")
@@ -66,7 +67,7 @@ def export_run(
 
 def _csv(parts: Iterator[pd.DataFrame], out: Path, overwrite: bool) -> Path:
     if os.path.lexists(out) and not (overwrite and _is_export(out)):
-        remedy = "add --overwrite" if _is_export(out) else "move it: psychsim did not write it"
+        remedy = "add --overwrite" if _is_export(out) else "move it: it is not an earlier export"
         raise InputError(f"{out} exists. Choose another --out, or {remedy}.")
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
@@ -119,8 +120,7 @@ def _psignifit(parts: Iterator[pd.DataFrame], by: list[str]) -> Iterator[tuple[s
     def counted(part: pd.DataFrame) -> pd.DataFrame:
         for column in (column for column in by if column not in part or column == "level"):
             raise InputError(f"--by: the column {not_known(column, part.columns.drop('level'))}")
-        # A staircase's steps up and down do not cancel to the last digit.
-        level = part["level"].map({v: float(f"{v:.12g}") for v in part["level"].unique()})
+        level = rounded(part["level"])
         cells = part.groupby([*(part[column] for column in by), level], observed=True)
         return cells["correct"].agg(n_correct="sum", n_trials="size")
 

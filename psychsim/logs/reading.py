@@ -99,7 +99,8 @@ class Log:
                 f"Nothing says which answers were correct. If {answer} does, add "
                 f'--map "correct={answer}". If it holds the response, add --map side=COLUMN for '
                 "the true side (with --right VALUE if their codes differ), or fit the responses "
-                f"with --measure choice. The columns are: {', '.join(self.human.columns[:30])}."
+                "with --measure choice. For a table of counts, add --map n_correct=COLUMN. "
+                f"The columns are: {', '.join(self.human.columns[:30])}."
             )
 
     def _place_beside_runs(self) -> None:

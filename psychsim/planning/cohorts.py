@@ -46,10 +46,10 @@ class Method:
 def _learned(design: Design, function: Function, batch: Batch) -> tuple[pd.DataFrame, int]:
     """Also returns how many trials were guessed."""
     results = batch.run(inspect=False)
-    needed = dict.fromkeys([*design.by, *design.series, "phase", "level", "side", "response"])
+    needed = dict.fromkeys([*design.by, *design.series, *PERIODS, "level", "side", "response"])
     trials = results.tables["trials"].select([*needed, "correct"]).to_pandas(split_blocks=True)
     found = [
-        learning(answers(piece, function), design, function, curves=False)[0]
+        learning(answers(piece, design, function), design, function, curves=False)[0]
         for piece in pieces(trials, design)
     ]
     return pd.concat(found), results.guesses

@@ -66,7 +66,7 @@ class Analyser:
         return learned, comparisons(learned, self.design)
 
     def add(self, table: pd.DataFrame) -> None:
-        usable = answers(table, self.function)
+        usable = answers(table, self.design, self.function)
         self.rows += len(table)
         self.unusable += len(table) - len(usable.table)
         if len(usable.table):

@@ -8,7 +8,8 @@ import pandas as pd
 
 from psychsim.arrays import FloatArray
 from psychsim.errors import InputError
-from psychsim.psychometrics.counts import Counts, Sums
+from psychsim.psychometrics.counts import Counts, Sums, number
+from psychsim.psychometrics.design import Design
 from psychsim.psychometrics.functions import Function
 from psychsim.scales import to_linear
 
@@ -33,7 +34,7 @@ def holds_counts(table: pd.DataFrame) -> bool:
     return "n_trials" in table and ("n_correct" in table or "n_right" in table)
 
 
-def answers(table: pd.DataFrame, function: Function) -> Answers:
+def answers(table: pd.DataFrame, design: Design, function: Function) -> Answers:
     """`table` is in the form that `read_trials` gives."""
 
     def column(name: str) -> Any:
@@ -61,26 +62,33 @@ def answers(table: pd.DataFrame, function: Function) -> Answers:
     hits = right if choice else correct
     if hits is None:
         raise InputError(_NO_CHOICES)
-    level = column("level")
-    level = _signed(level, side, function) if choice else to_linear(level, function.scale)
+    level = (
+        _signed(table, design, function) if choice else to_linear(column("level"), function.scale)
+    )
     every = Answers(table, level, sums | {"hits": hits})
     usable = ~np.isnan(hits) & ~np.isnan(level) & (n > 0)
     return every if usable.all() else every[usable]
 
 
-def _signed(level: FloatArray, side: Any, function: Function) -> FloatArray:
-    if side is None:
-        return level
-    left, right = level[side < 0], level[side > 0]
-    # A comparison's own value (300 to 700 ms, say) already puts left below right on one axis.
-    if len(left) and len(right) and left.min() < left.max() <= right.min() < right.max():
-        return level
-    if function.scale != "linear":
-        raise InputError(
-            f"--measure choice needs signed levels, and a level in {function.scale} cannot take "
-            "its sign from the side. Give linear levels, or measure accuracy."
-        )
-    return np.where(side < 0, -level, level)
+def _signed(table: pd.DataFrame, design: Design, function: Function) -> FloatArray:
+    level = table["level"].to_numpy(float, na_value=np.nan)
+    if "side" in table:
+        side = table["side"].to_numpy(float, na_value=np.nan)
+        series = number(table, design.series)
+        left, right = (pd.Series(level).where(side == s).groupby(series) for s in (-1, 1))
+        # A comparison's own value (300 to 700 ms, say) already puts left below right on one axis.
+        one_axis = (left.max() <= right.min()) & (left.min() < right.max())
+        flipped = (side < 0) & ~one_axis.to_numpy()[series]
+        if function.scale != "linear" and flipped.any():
+            raise InputError(
+                f"--measure choice needs signed levels, and a level in {function.scale} cannot "
+                "take its sign from the side. Give linear levels, or measure accuracy."
+            )
+        level = np.where(flipped, -level, level)
+    if "signed_level" in table:
+        given = table["signed_level"].to_numpy(float, na_value=np.nan)
+        level = np.where(np.isnan(given), level, given)
+    return level
 
 
 _NO_CHOICES = (

@@ -1,6 +1,6 @@
 """Trials reduced to counts per cell and level, which can be added up across parts of a log."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -26,6 +26,12 @@ def number(table: pd.DataFrame, columns: Sequence[str], within: Any = None) -> I
 def first_rows(numbers: IntArray) -> IntArray:
     """Where each of `number`'s numbers first appears."""
     return np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
+
+
+def per_name(column: pd.Series, read: Callable[[Any], Any]) -> Any:
+    """What `read` makes of each row's name."""
+    codes, names = pd.factorize(column, use_na_sentinel=False)
+    return np.array([read(name) for name in names])[codes]
 
 
 def joined(table: pd.DataFrame, columns: Sequence[str], default: str = "all") -> Any:

@@ -31,8 +31,9 @@ class Bins(NamedTuple):
 def learning_curves(
     function: Function, series: IntArray, trial: IntArray, level: FloatArray, hits: FloatArray
 ) -> dict[str, Any]:
-    """Columns with a row per series. `trial` counts from 0 within its series."""
-    length = np.bincount(series)
+    """Columns with a row per series. `trial` is the practice so far, in that series."""
+    length = np.zeros(series.max() + 1)
+    np.maximum.at(length, series, trial + 1.0)
     codes, levels = pd.factorize(level, sort=True)
     row, pairs = pd.factorize(series * len(levels) + codes, sort=True)
     owner, distinct = pairs // len(levels), levels[pairs % len(levels)]

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from psychsim.errors import InputError, not_known
-from psychsim.psychometrics.counts import first_rows, number
+from psychsim.psychometrics.counts import first_rows, number, per_name
+from psychsim.stages import POSTTEST, PRETEST, stage_of
 
 DEFAULT_BY = ("group", "subject", "task", "block")
 PERIODS = ("phase", "day", "session")
 TIME = (*PERIODS, "block", "trial", "time")
+_SHORTEST_BLOCK = 5  # trials; a shorter run of one block number is taken for a slip
 By = str | Sequence[str] | None
 
 
@@ -102,17 +104,25 @@ def _keeping_blocks_apart(
 
 
 def _returns(table: pd.DataFrame, keys: list[str]) -> bool:
-    """Whether a subject goes through long blocks, and then through the same ones again."""
+    """Whether a subject goes through long blocks, and then through some of them again."""
+    table = table[table["block"].notna()] if table["block"].hasnans else table
+    if table.empty:
+        return False
     series = number(table, keys)
-    blocks = number(table, ["block"], series)[np.argsort(series, kind="stable")]
-    runs = np.count_nonzero(np.diff(blocks)) + 1
-    if runs < 1.5 * (blocks.max() + 1) or len(table) < 10 * runs:
+    running = "trial" in table and number(table, ["trial"], series).max() + 1 == len(table)
+    order = np.lexsort(
+        [pd.factorize(table["trial"], sort=True)[0], series] if running else [series]
+    )
+    blocks = number(table, ["block"], series)[order]
+    starts = np.flatnonzero(np.diff(blocks, prepend=-1))
+    long = blocks[starts[np.diff(starts, append=len(blocks)) >= _SHORTEST_BLOCK]]
+    runs = long[np.diff(long, prepend=-1) != 0]
+    if len(runs) == len(set(runs)) or len(table) < 2 * _SHORTEST_BLOCK * len(starts):
         return False
     # A file sorted by something else also returns to its blocks, but not to its trial numbers.
     if "trial" in table:
-        return bool(number(table, [*keys, "block", "trial"]).max() + 1 < len(table))
-    by_level = np.diff(table["level"].to_numpy(float)[np.argsort(series, kind="stable")])
-    return bool(np.count_nonzero(by_level) > runs)
+        return bool(running or number(table, [*keys, "block", "trial"]).max() + 1 < len(table))
+    return bool(np.count_nonzero(np.diff(table["level"].to_numpy(float)[order])) > len(starts))
 
 
 def _restart_message(table: pd.DataFrame, blocks: np.ndarray, own: list[str]) -> str:
@@ -146,8 +156,12 @@ def in_time_order(table: pd.DataFrame, design: Design) -> pd.DataFrame:
     def add(column: str) -> None:
         nonlocal so_far
         numeric = pd.api.types.is_numeric_dtype(table[column])
-        so_far = number(table, [column], so_far)
-        keys.append(table[column].to_numpy(float, na_value=np.nan) if numeric else so_far)
+        within, so_far = so_far, number(table, [column], so_far)
+        if numeric:  # a row with no number stays after the row before it
+            values = table[column].astype(float).groupby(person).ffill()
+            keys.append(values.fillna(-np.inf).to_numpy())
+        else:
+            keys.extend([_stages(table[column], within), so_far])
 
     periods = _present(table, ("day", "session", "phase"))
     if "phase" in periods and _each_comes_once(person, number(table, ["phase"], person)):
@@ -161,6 +175,14 @@ def in_time_order(table: pd.DataFrame, design: Design) -> pd.DataFrame:
         add("trial")
     order = np.lexsort(keys[::-1])
     return table if (np.diff(order) > 0).all() else table.iloc[order]
+
+
+def _stages(names: pd.Series, within: np.ndarray) -> np.ndarray:
+    """A key that puts pretests first, where a file (sorted by name, say) has a posttest before."""
+    stage = per_name(names, stage_of)
+    rows = pd.Series(np.arange(len(names)))
+    pre, post = (rows.where(stage == s).groupby(within).min() for s in (PRETEST, POSTTEST))
+    return stage * (post < pre).to_numpy()[within]
 
 
 def _each_comes_once(person: np.ndarray, phase: np.ndarray) -> bool:

@@ -55,7 +55,7 @@ def warnings(counts: Counts, fit: Fit, expected: FloatArray, fit_p: FloatArray) 
         above = _score(counts, weight, hits - n / 2, n / 4)
         found |= {
             "too few trials": counts.total(n * (counts.level > 0)) < FEWEST_TRIALS,
-            "all correct": counts.total((n - hits) * (counts.level > 0)) == 0,
+            "all correct": (counts.total((n - hits) * (counts.level > 0)) == 0) & (highest > 0),
             "at chance": (above < 2) & (above > -3),
             "below chance": above <= -3,
             "extrapolated": (threshold < lowest) | (threshold > highest),

@@ -1,6 +1,5 @@
 """How much each subject improved on each task."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -8,18 +7,15 @@ import pandas as pd
 
 from psychsim.arrays import IntArray
 from psychsim.psychometrics.answers import Answers, holds_counts
-from psychsim.psychometrics.counts import Counts, first_rows, joined, number
+from psychsim.psychometrics.counts import Counts, first_rows, joined, number, per_name
 from psychsim.psychometrics.curves import learning_curves
 from psychsim.psychometrics.design import PERIODS, Design
 from psychsim.psychometrics.functions import Function
 from psychsim.psychometrics.posterior import HIGH, LOW, MEDIAN
 from psychsim.psychometrics.thresholds import thresholds
+from psychsim.stages import POSTTEST, PRETEST, is_test, stage_of
 
 ENDS = ("first", "last")
-_TESTS = [
-    re.compile(rf"({name})(?![a-z])", re.IGNORECASE)
-    for name in ("pre[-_ ]?test|pre|baseline", "post[-_ ]?test|post")
-]
 
 
 def learning(
@@ -60,8 +56,8 @@ def learning(
     }
     if curves:
         if not holds_counts(answers.table):
-            hits = answers.sums["hits"]
-            columns |= learning_curves(function, series, trial, answers.level, hits)
+            practice, hits = _practice(answers.table, series, trial), answers.sums["hits"]
+            columns |= learning_curves(function, series, practice, answers.level, hits)
         columns |= _transfer(answers.table, design, series, gain)
     return pd.concat([stages[0].cells, pd.DataFrame(columns)], axis=1), stages
 
@@ -81,8 +77,8 @@ def _ends(
 ) -> tuple[list[Any], list[Any]]:
     """Which rows make up each series' first and last stages, and what to call those.
 
-    They are its pretest and posttest; or else its first and last cells in time; or else the first
-    and last thirds of its trials.
+    They are its first pretest and last posttest; or else its first and last cells in time; or
+    else the first and last thirds of its trials.
     """
     length = np.bincount(series)
     ends = [trial < (length // 3)[series], trial >= (length - length // 3)[series]]
@@ -103,33 +99,52 @@ def _ends(
             labels[end] = np.where(usable, joined(table.iloc[row], columns), labels[end])
 
     if design.time:
-        prefer(design.time, [np.ones(len(table), bool)] * 2)
-    if "phase" in table:
-        codes, names = pd.factorize(table["phase"], use_na_sentinel=False)
-        tests = [np.array([bool(test.match(str(name))) for name in names]) for test in _TESTS]
+        prefer(design.time, [table[design.time].notna().any(axis=1).to_numpy()] * 2)
+    for column in (column for column in ("session", "phase") if column in table):
+        stage = per_name(table[column], stage_of)
+        tests = [stage == PRETEST, stage == POSTTEST]
         if all(test.any() for test in tests):
-            prefer(["phase"], [test[codes] for test in tests])
+            prefer([column, *_repeats(table, column, series, tests[0] | tests[1])], tests)
     return ends, labels
 
 
+def _repeats(table: pd.DataFrame, column: str, series: IntArray, tests: Any) -> list[str]:
+    """The period that tells a test from its repeats, if any is repeated."""
+    rows = table[[period for period in PERIODS if period in table]][tests]
+    named = number(rows, [column], pd.factorize(series[tests])[0])
+    return [period for period in rows if number(rows, [period], named).max() > named.max()][:1]
+
+
+def _practice(table: pd.DataFrame, series: IntArray, trial: IntArray) -> IntArray:
+    """The trials of training before each row. A task that is only tested counts its tests."""
+    if "phase" not in table:
+        return trial
+    training = ~per_name(table["phase"], is_test)
+    so_far = pd.Series(training).groupby(series).cumsum().to_numpy() - training
+    return np.where(np.bincount(series, training)[series] > 0, so_far, trial)
+
+
 def _transfer(table: pd.DataFrame, design: Design, series: IntArray, gain: Any) -> dict[str, Any]:
-    """Mark the tasks met only before and after training on another, and compare their gains."""
+    """Mark the tasks that were only tested around training on another, and compare gains."""
     person = number(table.iloc[first_rows(series)], design.person)
     trained, transfer = np.full(len(gain), None, object), np.full(len(gain), np.nan)
     for period in (p for p in PERIODS if p in table and len(person) > person.max() + 1):
         rows = first_rows(number(table, [period], series))
         when = number(table.iloc[rows], design.person + [period])
+        tests = set(when[per_name(table[period].iloc[rows], is_test)])
         met: list[set[int]] = [set() for _ in gain]
         for one, moment in zip(series[rows], when, strict=True):
             met[one].add(moment)
         for own in pd.Series(person).groupby(person).indices.values():
-            for one in (s for s in own if len(met[s]) == 2 and trained[s] is None):
-                before, after = sorted(met[one])
-                teachers = [
-                    s for s in own if met[s] > met[one] and any(before < t < after for t in met[s])
-                ]
-                if teachers:
+            for one in (s for s in own if trained[s] is None):
+                if teachers := [s for s in own if _surrounds(met[one], met[s], tests)]:
                     trained[teachers], trained[one] = True, False
                     if (taught := gain[teachers].mean()) > 0:
                         transfer[one] = gain[one] / taught
     return {"trained": pd.array(trained, "boolean"), "transfer": transfer}
+
+
+def _surrounds(tested: set[int], taught: set[int], tests: set[int]) -> bool:
+    """Whether one task's periods are a few of another's, with more of the other's between."""
+    few = len(tested) == 2 or tested <= tests or 2 * len(tested) <= len(taught)
+    return few and taught > tested and any(min(tested) < t < max(tested) for t in taught - tested)

@@ -139,6 +139,7 @@ def methods(design: Design, function: Function, learning: pd.DataFrame) -> str:
     if "time_constant" in learning:
         text += (
             " Learning curves let the threshold change exponentially over a subject's trials of "
-            "a task, and were fitted to those trials by maximum a posteriori."
+            "a task (not counting phases named as tests), and were fitted to all its trials by "
+            "maximum a posteriori."
         )
     return f"{text} The software was psychsim {__version__}."

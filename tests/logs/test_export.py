@@ -56,7 +56,7 @@ def test_psignifit_gets_level_correct_and_total_for_each_cell(run, tmp_path):
 
 def test_an_export_never_replaces_someone_elses_file(run, tmp_path):
     (path := tmp_path / "mine.csv").write_text("a,b\n")
-    assert "did not write it" in refuse("export", run.path, "--out", path, "--overwrite")
+    assert "not an earlier export" in refuse("export", run.path, "--out", path, "--overwrite")
     assert path.read_text() == "a,b\n"
 
 

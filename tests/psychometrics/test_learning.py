@@ -91,6 +91,45 @@ def test_block_numbers_that_restart_are_not_pooled_and_text_phases_keep_their_or
         psychsim.analyze(trials.rename(columns={"phase": "visit"}))
 
 
+@pytest.mark.parametrize("numbered", [False, True])
+def test_a_few_blocks_that_come_again_are_not_pooled_either(numbered):
+    trials = stages([0.2] * 7, part=list("abbbbbc"), block=[1, 1, 2, 3, 4, 5, 1])
+    with pytest.raises(psychsim.InputError, match='--map "session=part"'):
+        psychsim.analyze(trials.assign(trial=range(len(trials))) if numbered else trials)
+
+
+def test_a_posttest_sorted_before_its_pretest_still_comes_after():
+    found = psychsim.analyze(stages([0.1, 0.4], session=["post", "pre"]), by="session")
+    assert found.thresholds.session.tolist() == ["pre", "post"]
+    assert found.learning.improvement.item() > 2
+
+
+def test_practice_rows_with_no_block_are_not_a_stage():
+    found = psychsim.analyze(stages([0.8, 0.4, 0.1], block=[np.nan, 1, 2])).learning
+    assert (found["first"].item(), found["last"].item()) == ("block 1", "block 2")
+
+
+def test_daily_tests_are_not_pooled():
+    trials = stages([0.4, 0.2, 0.2, 0.1], 50, phase=["pre", "post"] * 2, day=[1, 1, 2, 2])
+    found = psychsim.analyze(trials).learning
+    assert (found["first"][0], found["last"][0]) == ("pre, day 1", "post, day 2")
+    assert found.improvement.median() == pytest.approx(4, rel=0.15)
+
+
+def test_tests_do_not_count_as_practice_and_a_midtest_hides_no_transfer():
+    def phase(name, **keys):
+        return {"name": name, "blocks": 2, "trials": 200, "procedure": "staircase"} | keys
+
+    pre, mid, post = (phase(name, learning=False) for name in ("pretest", "midtest", "posttest"))
+    train = phase("train", tasks=["wide"], trials=300)
+    actor = {"kind": "parametric", "threshold": 0.4, "final_threshold": 0.1, "time_constant": 200}
+    protocol = design(pre, train, mid, train, post, tasks=BOTH, actor=actor, critic="dual")
+    found = psychsim.analyze(psychsim.simulate(protocol | {"subjects": 80})).learning
+    medians = found.query("trained")[["start", "time_constant"]].median().tolist()
+    assert medians == pytest.approx([0.4, 200], rel=0.15)
+    assert found.query("task == 'narrow'").transfer.median() == pytest.approx(0, abs=0.08)
+
+
 def test_rows_out_of_order_give_the_same_learning():
     protocol = design({"blocks": 4, "procedure": "staircase"}, tasks=BOTH, subjects=1)
     trials = psychsim.simulate(protocol).trials

@@ -97,6 +97,17 @@ def test_choices_give_the_point_of_subjective_equality_and_the_jnd(function, lin
     assert (cell.pse.item(), cell.jnd.item()) == pytest.approx((0.7, jnd), rel=0.01)
 
 
+def test_a_choice_fit_takes_levels_as_given_whatever_the_true_side():
+    parts = []
+    for standard in 4, 500, 1000:  # the first has levels on both sides of 0
+        levels = np.tile(standard + np.linspace(-6, 6, 8), 100)
+        trials = answered(levels, norm.cdf(levels, standard + 1, 2), outcome="response")
+        parts.append(trials.assign(task=standard, side=np.sign(levels - standard)))
+    for trials, expected in (parts[0], [5]), (pd.concat(parts[1:]), [501, 1001]):
+        cells = fitted(trials, measure="choice", columns={"side": "side"})
+        assert cells.pse.tolist() == pytest.approx(expected, abs=0.4)
+
+
 def test_intervals_of_the_pse_cover_the_truth():
     levels = np.tile(np.linspace(-3, 3, 9), 20)
     cells = fitted(

@@ -32,6 +32,12 @@ def read_delimited(
         if separator == " ":
             data = re.sub(rb"(?m)^[ \t]+", b"", data.replace(b"\t", b" "))
         names = sample[header]
+        if (
+            separator == " "
+            and names[0] in ("#", "%")
+            and max(map(_width, sample[header + 1 :]), default=0) < _width(names)
+        ):
+            names = names[1:]  # it marks the header as a comment
         if separator != "," and _has_row_names(sample[header + 1 :], len(names)):
             names = ["row", *names]
         names = column_names(names)
@@ -114,6 +120,10 @@ def column_names(cells: Sequence[object]) -> list[str]:
     return names
 
 
+def _width(row: Sequence[str]) -> int:
+    return sum(map(bool, row))
+
+
 def _has_row_names(rows: Sequence[Sequence[str]], width: int) -> bool:
     """R's write.table numbers the rows, in a first column that has no name."""
     rows = [row for row in rows if row]
@@ -148,6 +158,7 @@ def _patiently(place: str, data: bytes, separator: str, names: list[str], skip: 
     # With an odd number of quotes, one that is never closed could swallow the rows below it.
     records = _records(data, separator, strict=data.count(b'"') % 2 == 1)
     width, done = len(names), skip
+    named = sum(not name.startswith("(column ") for name in names)
     chunks = [pa.table({name: pa.array([], pa.large_string()) for name in names})]
 
     def fitted(row: list[str]) -> list[str]:
@@ -157,6 +168,11 @@ def _patiently(place: str, data: bytes, separator: str, names: list[str], skip: 
             raise InputError(
                 f"{place}, row {done}: {len(row)} values under {width} column names. Put quotes "
                 f"around a value that holds the separator ({separator!r}), or remove the row."
+            )
+        if separator == " " and _width(row) > 1 and len(row) - (not row[-1]) < named:
+            raise InputError(
+                f"{place}, row {done}: {_width(row)} values under {named} column names, and spaces "
+                "cannot show which is missing. Write NA in its place, or remove the row."
             )
         return row if len(row) == width else (row + [""] * width)[:width]
 

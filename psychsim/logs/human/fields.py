@@ -74,6 +74,8 @@ def find_column(table: pd.DataFrame, name: str) -> str | None:
 def mapped_columns(sheet: Sheet, mapped: Mapping[str, str]) -> dict[str, str]:
     """The columns that the user named. Of several files, some may use the field's own name."""
     found = {}
+    for name in mapped.values():
+        _join_loops(sheet, name)
     for field, name in mapped.items():
         if name and (column := find_column(sheet.table, name)):
             found[field] = column
@@ -81,6 +83,24 @@ def mapped_columns(sheet: Sheet, mapped: Mapping[str, str]) -> dict[str, str]:
             reason = not_known(name, sheet.table.columns)
             raise InputError(f"{sheet.place}: --map {field}={name}: the column {reason}")
     return found
+
+
+def _join_loops(sheet: Sheet, name: str) -> None:
+    """Make the column "a+b" of two that fill different rows, and a column `loop` to say which."""
+    parts = [find_column(sheet.table, part.strip()) for part in name.split("+")]
+    if len(parts) < 2 or not all(parts) or find_column(sheet.table, name):
+        return
+    table = sheet.table[parts]
+    if (shared := table.count(axis=1) > 1).any():
+        raise InputError(
+            f"{sheet.place}, row {shared.idxmax()}: more than one of {name} has a value, so they "
+            "cannot be joined. Map one of them."
+        )
+    joined = {name: table.astype("string").bfill(axis=1).iloc[:, 0]}
+    if "loop" not in sheet.table:
+        loop = table.notna().idxmax(axis=1).str.rsplit(".", n=1).str[0]
+        joined["loop"] = loop.where(joined[name].notna())
+    sheet.table = sheet.table.assign(**joined)
 
 
 def read_field(sheet: Sheet, field: str, column: str, named: bool = False) -> Any:
@@ -145,6 +165,8 @@ def _best(sheet: Sheet, field: str, columns: list[str], trials: Any, notes: list
     if all(_agree(read[fullest], cells) for cells in read.values()):
         return fullest
     options = " or ".join(f'--map "{field}={column}"' for column in read)
+    if pd.DataFrame(read).count(axis=1).max() == 1:
+        options += f' or, for all of their rows, --map "{field}={"+".join(read)}"'
     doubt = f"{sheet.place}: {field} could be any of {', '.join(read)}, and they differ."
     if field in _DECISIVE:
         raise InputError(f"{doubt} Add {options}.")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from psychsim.errors import InputError
 from psychsim.logs.human import fields
+from psychsim.logs.human.ordering import in_order
 from psychsim.logs.human.sheets import Sheet
 from psychsim.logs.human.sides import resolve
 from psychsim.logs.human.trials import Account, trials_in
@@ -38,7 +39,10 @@ def merged_trials(
     if not tables:
         return pd.DataFrame()
     _check_copies(tables)
-    merged = resolve(stacked(_in_sessions(list(tables.values()), account)), scale, right, account)
+    names = {sheet.place: sheet.name for sheet in sheets}
+    ordered = in_order({names[place]: table for place, table in tables.items()}, account.notes)
+    file = np.arange(len(ordered)).repeat(list(map(len, ordered)))
+    merged = resolve(stacked(ordered), file, scale, right, "side" in mapped, account)
     for name in (name for name in (*fields.NAMES, "phase") if name in merged):
         _check_labels(name, merged[name], account)
     known = [name for name in fields.FIELDS if name in merged]
@@ -72,22 +76,6 @@ def _check_copies(tables: Mapping[str, pd.DataFrame]) -> None:
         key = pd.util.hash_pandas_object(content, index=False).to_numpy().tobytes()
         if len(table) >= 20 and seen.setdefault(key, place) != place:
             raise InputError(f"{seen[key]} and {place} hold the same trials. Give only one.")
-
-
-def _in_sessions(tables: list[pd.DataFrame], account: Account) -> list[pd.DataFrame]:
-    """Number a subject's files as sessions, if nothing else orders them."""
-    people = [set(table["subject"].astype(str).unique()) for table in tables]
-    files = Counter(subject for subjects in people for subject in subjects)
-    ordered = any(name in table for table in tables for name in ("session", "day"))
-    if ordered or max(files.values()) == 1:
-        return tables
-    account.notes.append("A subject's files were numbered as sessions, in the order read.")
-    files.clear()
-    numbered = []
-    for table, subjects in zip(tables, people, strict=True):
-        files.update(subjects)
-        numbered.append(table.assign(session=table["subject"].astype(str).map(files)))
-    return numbered
 
 
 def _check_labels(name: str, column: pd.Series, account: Account) -> None:

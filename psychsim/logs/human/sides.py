@@ -1,118 +1,69 @@
 """Work out side, response and correct from whichever of them, and of signed levels, is given."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from psychsim.arrays import FloatArray
+from psychsim.arrays import FloatArray, IntArray
 from psychsim.errors import InputError
+from psychsim.logs.human.responses import Decoded, decoded, filled
+from psychsim.logs.human.signs import TOLERATED, check_signed, disagreement
 from psychsim.logs.human.trials import Account
-from psychsim.logs.human.values import code, codes, looked_up
-
-_PAIRS = [
-    ("-1", "1"), ("0", "1"), ("left", "right"), ("l", "r"), ("arrowleft", "arrowright"),
-    ("leftarrow", "rightarrow"), ("false", "true"), ("no", "yes"), ("n", "y"),
-]  # fmt: skip
-_TOLERATED = 0.1  # of trials on which correct may contradict side and response
+from psychsim.logs.human.values import codes
 
 
 def resolve(
-    table: pd.DataFrame, scale: str | None, right: Sequence[str], account: Account
+    table: pd.DataFrame,
+    file: IntArray,
+    scale: str | None,
+    right: Sequence[str],
+    side_named: bool,
+    account: Account,
 ) -> pd.DataFrame:
-    """Make levels unsigned, and sides and responses -1 or +1. What cannot be known is missing."""
-    table = table.reset_index(drop=True)
-    coded = {name: codes(_column(table, name)) for name in ("side", "response")}
-    found = {name: set(column.cat.categories) for name, column in coded.items()}
-    right = [code(value) or value for value in right]
-    if unused := set(right) - found["side"] - found["response"]:
-        held = ", ".join(sorted(found["response"] | found["side"])[:10]) or "nothing"
-        raise InputError(f"--right {unused.pop()}: the responses and sides hold only: {held}.")
-    shared = len(found["side"]) == 2 and (
-        found["response"] <= found["side"] or found["side"] <= found["response"]
-    )
-    side, response = (
-        looked_up(coded[name], _directions(found["side" if shared else name], right, account))
-        for name in coded
-    )
-    correct = _column(table, "correct").to_numpy(float, copy=True)
-    stray = np.isnan(correct) & coded["response"].notna().to_numpy()
-    if shared:
-        numbered = {name: float(index) for index, name in enumerate(sorted(found["side"]))}
-        shown, given = (looked_up(column, numbered) for column in coded.values())
-        correct = _filled(correct, np.where(np.isnan(shown + given), np.nan, shown == given))
-        stray &= np.isnan(given)
-    else:
-        stray &= np.isnan(response) & (~np.isnan(response)).any()
+    """Make levels unsigned, and sides and responses -1 or +1. What cannot be known is missing.
 
-    level = table["level"].to_numpy()
-    if scale in (None, "linear") and (level < 0).any():
+    `file` numbers each row's file. `side_named`: the user said which column is the true side.
+    """
+    table = table.reset_index(drop=True)
+    coded = pd.DataFrame({name: codes(_column(table, name)) for name in ("side", "response")})
+    scored = _column(table, "correct").to_numpy(float, na_value=np.nan)
+    found = decoded(coded, scored, file, right, account.notes)
+    answered = found.stray == 0
+    table = account.keep(table, answered, "with a response that is neither side").copy()
+    found = Decoded(*(column[answered] for column in found))
+    side, level = found.side, table["level"].to_numpy(copy=True)
+    if signed := scale in (None, "linear") and (level < 0).any():
         if scale is None:
-            _check_signed(level, correct)
+            check_signed(level, filled(side, found.key * (2 * found.correct - 1)), found.correct)
+        if np.isnan(scored).all() and not side_named:
+            _check_side(side, level, account)
         account.notes.append("Levels are signed: negative is left, and positive is right.")
-        side, table["level"] = _filled(side, np.sign(level)), abs(level)
-    side[side == 0] = np.nan
-    side, response = _reconciled(side, response, correct, account)
-    if np.isnan(response).all() and found["response"]:
-        table["response_key"] = coded["response"]
-        account.notes.append(
-            f"Which response ({', '.join(sorted(found['response'])[:6])}) means right is not "
-            "known, so there is no d′ or choice fit. To say, add --right VALUE."
+        has_sides = np.bincount(file[answered], level < 0)[file[answered]] > 0
+        sign = np.where(
+            (level != 0) & (has_sides | np.isnan(found.correct)), np.sign(level), np.nan
         )
-    columns = {
-        "side": side,
-        "response": response,
-        "correct": _filled(correct, side * response / 2 + 0.5),
-    }
-    return account.keep(_stored(table, columns), ~stray, "with a response that is neither side")
+        side, table["level"] = filled(side, sign), abs(level)
+    side, response = _reconciled(side, found.response, found.correct, account)
+    if signed and ((side < 0) != (level < 0))[level != 0].any():
+        table["signed_level"] = level  # the side cannot give the sign back
+    if np.isnan(response).any() and np.isnan(found.response).all() and coded["response"].count():
+        table["response_key"] = coded["response"]
+    correct = filled(found.correct, side * response / 2 + 0.5)
+    return _stored(table, {"side": side, "response": response, "correct": correct})
 
 
 def _column(table: pd.DataFrame, name: str) -> pd.Series:
     return table[name] if name in table else pd.Series(np.nan, table.index)
 
 
-def _filled(known: FloatArray, otherwise: FloatArray) -> FloatArray:
-    return np.where(np.isnan(known), otherwise, known)
-
-
-def _directions(found: set[str], right: Sequence[str], account: Account) -> dict[str, float]:
-    """What each code means, or nothing if the direction is not known."""
-    if named := found & set(right):
-        if len(found - named) > 1:
-            raise InputError(
-                f"--right: there are more than two codes ({', '.join(sorted(found)[:10])}). "
-                "Keep the two answers with --where."
-            )
-        return {name: 1.0 if name in named else -1.0 for name in found}
-    for left, other in _PAIRS:
-        # 0 and 1 may be two of several codes, such as 0 (no answer), 1 and 2.
-        if {left, other} == found or (left != "0" and {left, other} <= found):
-            if left in ("0", "false", "no", "n"):
-                account.notes.append(f"Took {other} for right and {left} for left.")
-            if rest := sorted(found - {left, other}):
-                account.notes.append(
-                    f"Neither {left} nor {other}, so of no side: {', '.join(rest[:6])}."
-                )
-            return {left: -1.0, other: 1.0}
-    lone = {"left": -1.0, "right": 1.0, "-1": -1.0}
-    return lone if found <= set(lone) else {}
-
-
-def _check_signed(level: FloatArray, correct: FloatArray) -> None:
-    """Log levels pass for signed ones, but get harder as they get more negative."""
-
-    def trend(rows: Any) -> float:
-        rows = rows & ~np.isnan(correct)
-        size, score = pd.Series(abs(level[rows])).rank().to_numpy(), correct[rows]
-        if rows.sum() < 10 or size.std() == 0 or score.std() == 0:
-            return 0
-        return np.corrcoef(size, score)[0, 1] * np.sqrt(rows.sum())
-
-    if (level <= 0).all() or (trend(level < 0) < -3 and trend(level > 0) > -1):
+def _check_side(side: FloatArray, level: FloatArray, account: Account) -> None:
+    """A column called "side" may be the visual field."""
+    if disagreement(side, np.sign(level)) > TOLERATED:
+        column = next(iter(account.taken["side"]))
         raise InputError(
-            f"Levels run from {level.min():g} to {level.max():g}, and look logarithmic. If they "
-            "are, add --scale log10 or --scale db. If their sign is the side, add --scale linear."
+            f'The column "{column}" does not follow the sign of the levels. If it is the true '
+            f'side, add --map "side={column}". If the sign is, add --map side= to ignore it.'
         )
 
 
@@ -126,24 +77,24 @@ def _reconciled(
         return side, side.copy()  # that column is the score under another name
     if clashes := np.count_nonzero((side * response != sign) & compared):
         said = f"On {clashes:,} of {compared.sum():,} trials, correct contradicts side and response"
-        if clashes > (1 - _TOLERATED) * compared.sum():
+        if clashes > (1 - TOLERATED) * compared.sum():
             said, response = f"{said}, so the responses' direction was reversed", -response
-        elif clashes > _TOLERATED * compared.sum():
+        elif clashes > TOLERATED * compared.sum():
             said, side = f"{said}, so the side was not used", np.full(len(side), np.nan)
         account.notes.append(f"{said}. Accuracy follows correct.")
-    return _filled(side, response * sign), _filled(response, side * sign)
+    return filled(side, response * sign), filled(response, side * sign)
 
 
 def _stored(table: pd.DataFrame, columns: dict[str, FloatArray]) -> pd.DataFrame:
     if "n_trials" in table:
         # Beside tables of counts, a trial is a count of one.
         n = table["n_trials"] = table["n_trials"].fillna(1).astype("int64")
-        correct = _filled(_column(table, "n_correct").to_numpy(), columns["correct"])
-        right = _filled(_column(table, "n_right").to_numpy(), columns["response"] / 2 + 0.5)
+        correct = filled(_column(table, "n_correct").to_numpy(), columns["correct"])
+        right = filled(_column(table, "n_right").to_numpy(), columns["response"] / 2 + 0.5)
         side = columns["side"]
         columns = {"side": side, "response": side * np.nan, "correct": side * np.nan}
-        columns["n_correct"] = _filled(correct, n / 2 + side * (right - n / 2))
-        columns["n_right"] = _filled(right, n / 2 + side * (correct - n / 2))
+        columns["n_correct"] = filled(correct, n / 2 + side * (right - n / 2))
+        columns["n_right"] = filled(right, n / 2 + side * (correct - n / 2))
     for name, cells in columns.items():
         kind = {"correct": "boolean", "side": "Int8", "response": "Int8"}.get(name, "Int64")
         if np.isnan(cells).all():

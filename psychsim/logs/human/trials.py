@@ -14,7 +14,7 @@ from psychsim.logs.human import fields, values
 from psychsim.logs.human.sheets import Sheet
 
 _NO_ANSWER = ("timeout", "timed out", "no response", "noresponse", "no_response", "missed")
-_BIDS = {"subject": "sub", "session": "ses", "block": "run"}
+_BIDS = {"subject": "sub", "session": "ses", "task": "task", "block": "run"}
 
 
 @dataclass
@@ -98,6 +98,8 @@ def _check_complete(sheet: Sheet, chosen: Mapping[str, str]) -> None:
     counted = "n_correct" in chosen or "n_right" in chosen
     if counted and "n_trials" not in chosen:
         raise missing(sheet, "n_trials", "holds the number of trials", chosen)
+    if "n_trials" in chosen and not counted:
+        raise missing(sheet, "n_correct", "counts the correct answers among n_trials", chosen)
     if not (counted or "correct" in chosen or "response" in chosen):
         raise missing(sheet, "correct", "says whether an answer was correct", chosen)
 
@@ -128,15 +130,17 @@ def _read(sheet: Sheet, chosen: dict[str, str], named: set[str], account: Accoun
         needed = [name for name in ("level", *fields.COUNTS) if name in chosen]
     else:
         needed = [name for name in ("level", "response", "correct") if name in chosen]
-        chosen = {name: column for name, column in chosen.items() if name != "n_trials"}
 
     def cells(name: str) -> Any:
         try:
             return fields.read_field(sheet, name, chosen[name], name in named)
         except values.BadValue as fault:
+            counts = f' If it holds counts, add --map "n_correct={chosen[name]}".'
             raise InputError(
                 f'{sheet.place}, row {fault.row}, column "{chosen[name]}" (taken for {name}): '
                 f"{fault} Correct it, leave it out with --where, or --map another column."
+                + counts
+                * (name == "correct")
             ) from None
 
     # Rows that are not trials may hold anything, so they go before the others are read.
@@ -169,7 +173,7 @@ def _named_from_file(table: pd.DataFrame, sheet: Sheet, account: Account) -> pd.
     for name, key in _BIDS.items():
         entity = re.search(rf"(?:^|_){key}-([^_]+)", sheet.name)
         if name not in table and entity and sheet.name.startswith("sub-"):
-            numbered = name != "subject" and entity[1].isdecimal()
+            numbered = name in fields.ORDINALS and entity[1].isdecimal()
             table[name] = int(entity[1]) if numbered else entity[1]
             account.taken.setdefault(name, {})[f"{key}- in the file's name"] = None
     if "subject" not in table:

@@ -121,7 +121,7 @@ def truths(column: pd.Series, signed: bool = False) -> FloatArray:
 
 
 def labels(column: pd.Series, ordinal: bool = False) -> pd.Series:
-    """Numbers if every cell is one, and otherwise text. A name such as 007 or None stays text.
+    """Numbers if every cell is one, and otherwise text. A name like 007 or 1.10 stays text.
 
     In an `ordinal` column (a day, a block), 01 is a number, and NA is missing.
     """
@@ -130,7 +130,7 @@ def labels(column: pd.Series, ordinal: bool = False) -> pd.Series:
     try:
         read = pd.Series(numbers(column, ";"), column.index)
         names = [] if ordinal else [_plain(value) for value in _distinct(column)[1]]
-        if not any(re.match(r"0\d|\d{16}|none$|.*\de", name) for name in names):
+        if not any(re.match(r"0\d|\d{16}|none$|.*\de|.*\.\d*[1-9]0+$", name) for name in names):
             return _narrowed(read)
     except BadValue:
         pass

@@ -1,6 +1,8 @@
 """Reading never guesses in silence."""
 
+import numpy as np
 import pytest
+from support import trials_of
 
 import psychsim
 from psychsim import InputError
@@ -39,6 +41,10 @@ def read(tmp_path):
         ("level;correct/0,1;1/0.2;0", "one decimal mark"),
         ('level,correct/"1,200",1/900,0', "decimals or thousands"),
         ("level,n_correct,n_trials/1,5,4", "row 2: n_correct is more than n_trials"),
+        ("level,correct,total/1,22,40", '--map "n_correct=correct"'),
+        ("level,response/1,a/1,b/1,c/-1,a", "not clear which two are the answers"),
+        ("level,side,response/1,l,l/-1,l,r/2,r,r/-2,r,l", '--map "side=side".*--map side= to'),
+        ("level rt correct/0.1 300 1/0.2 0/0.3 400 1", "row 3: 2 values under 3 column names"),
         ("0.1,1/0.2,0", "no row of column names"),
         ("level,correct", "No trials were found"),
         ("", "no row of column names"),
@@ -71,9 +77,35 @@ def test_a_trial_with_no_response_is_left_out_and_counted(read):
     assert trials[["level", "side", "response"]].to_numpy().tolist() == [[1, -1, -1], [4, -1, 1]]
 
 
-def test_a_response_that_is_neither_side_is_named(read):
-    trials = read("level,response,correct/1,left,1/2,right,0/3,space,0")
-    assert "Neither left nor right, so of no side: space." in trials.attrs["notes"]
+@pytest.mark.parametrize(
+    "text",
+    [
+        "level,response,correct/1,f,1/2,j,1/3,j,0/9,-1,0/9,-1,0/4,f,0",
+        "level,side,response/1,1,1/2,2,2/3,1,2/9,1,-1/9,2,-1/4,2,1",
+        "level,response/-1,0/2,1/-3,1/9,-1/4,0",
+    ],
+)
+def test_a_code_for_a_timeout_is_left_out_and_named(read, text):
+    with pytest.warns(Notice, match="Responses taken for no answer: -1"):
+        trials = read(text)
+    assert trials.level.tolist() == [1, 2, 3, 4]
+    assert trials.correct.tolist() == [True, True, False, False]
+
+
+def test_more_than_two_answers_are_kept_with_a_caution(read):
+    trials = read("level,response,correct/1,a,1/2,b,1/3,c,1/4,d,0")
+    assert len(trials) == 4
+    assert "chance for 50%" in " ".join(trials.attrs["notes"])
+
+
+def test_staircases_in_decibels_are_not_taken_for_signed_levels_nor_the_reverse():
+    actor = {"kind": "parametric", "threshold": 0.8}
+    trials = trials_of({"procedure": {"kind": "staircase", "start": 3}}, actor=actor, subjects=12)
+    for _, own in trials.groupby("subject"):
+        with pytest.raises(InputError, match="--scale db"):
+            psychsim.read_trials(own[["correct"]].assign(level=20 * np.log10(own.level)))
+        signed = psychsim.read_trials(own[["correct"]].assign(level=own.level * own.side))
+        assert signed.side.tolist() == own.side.tolist()
 
 
 def test_codes_of_unknown_direction_give_no_sides_until_it_is_named(read):
@@ -84,6 +116,7 @@ def test_codes_of_unknown_direction_give_no_sides_until_it_is_named(read):
 
 def test_names_that_look_like_numbers_or_missing_values_stay_apart(read):
     trials = read("subject,group,level,correct/007,None,1,1/7,NA,2,0")
+    assert read("subject,level,correct/1.1,1,1/1.10,2,0").subject.nunique() == 2
     assert (trials.subject.tolist(), trials.group.tolist()) == (["007", "7"], ["None", "NA"])
 
 

@@ -53,6 +53,7 @@ FORMS = {
     "decimal commas in quotes": written(CLEAN, decimal=","),
     "a stray byte": b"by \xe9\n" + TEXT.encode(),
     "full-width digits": TEXT.replace("0.05", "０．０５").encode(),
+    "a header as a comment": ("# " + TEXT.replace(",", " ")).encode(),
     "CR": TEXT.replace("\n", "\r").encode(),
     "CRLF": TEXT.replace("\n", "\r\n").encode(),
     "title": f"Contrast study, May\nrun twice\n\n{TEXT}".encode(),
@@ -126,6 +127,24 @@ def test_raw_psychopy_output_needs_no_flags(tmp_path, check, scores):
     notes = " ".join(check(path).notes)
     assert "level = stairs.intensity" in notes
     assert "Rows left out: 1 with no level" in notes
+
+
+def test_two_psychopy_loops_can_be_joined(check):
+    loops = [
+        own.rename(columns={"level": f"{name}.intensity"})
+        for name, own in (("pre", CLEAN[:30]), ("post", CLEAN[30:]))
+    ]
+    with pytest.raises(psychsim.InputError, match=r"level=pre.intensity\+post.intensity"):
+        psychsim.analyze(pd.concat(loops))
+    columns = {"level": "pre.intensity+post.intensity", "phase": "loop"}
+    assert check(pd.concat(loops), columns=columns).learning["first"][0] == "pre"
+
+
+def test_files_may_each_have_their_own_codes(tmp_path, check):
+    trials = CLEAN[["subject"]].assign(level=CLEAN.level * SIDE)
+    trials.assign(response=(RESPONSE > 0) + 0)[:60].to_csv(tmp_path / "a.csv")
+    trials.assign(response=RESPONSE)[60:].to_csv(tmp_path / "b.csv")
+    check(tmp_path)
 
 
 def test_raw_jspsych_output(tmp_path, check):
