@@ -18,7 +18,7 @@ def profile_plates(profiles: pd.DataFrame) -> Iterator[Plate]:
         means.add(rows, y=rows["y"])
         table, palette = means.of("y"), colours(rows["series"])
         groups = list(table["group"].unique())[:MOST]
-        figure, axes = panels(len(groups))
+        figure, axes = panels(len(groups), sharey=bool(rows["y"].between(0, 1).all()))
         for group, panel in zip(groups, axes, strict=True):
             own = table[table["group"] == group]
             for (series, when), line in own.groupby(["series", "when"], sort=False):
@@ -32,6 +32,6 @@ def profile_plates(profiles: pd.DataFrame) -> Iterator[Plate]:
         caption = (
             "From inside the model, before the first trial and after the last. Means of up to "
             f"{rows.groupby('group')['subject'].nunique().max()} subjects a group, "
-            "with 95% intervals."
+            "with 95% intervals. Where nothing was learned, the two curves coincide."
         )
         yield Plate(f"model-{file_name(name).lower()}", str(name), caption, figure)

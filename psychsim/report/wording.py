@@ -40,6 +40,10 @@ def summary_table(outcomes: pd.DataFrame) -> pd.DataFrame:
             "First": outcomes["first_threshold"],
             "Last": outcomes["last_threshold"],
             "Improvement (95%)": _interval(outcomes, "improvement"),
+            "Correct": [
+                "" if np.isnan(first) else f"{first:.0%} to {last:.0%}"
+                for first, last in outcomes[["first_correct", "last_correct"]].to_numpy()
+            ],
             "Warned": outcomes["n_warned"],
         }
     )
