@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN = .venv/bin
+INSTALL ?= $(BIN)/python -m pip install --no-compile
 
 .PHONY: demo test lint docs replicate benchmark
 
@@ -7,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/psychsim run roving --out results/demo --overwrite
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -21,16 +22,16 @@ replicate: .venv/installed
 	$(BIN)/python analysis/replicate.py --out results/replication
 
 benchmark: .venv/installed
-	$(BIN)/python -m pip install --quiet --editable ".[peers]"
+	$(INSTALL) --quiet --editable ".[peers]"
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) --quiet --editable .
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(INSTALL) --quiet --editable ".[dev]"
 	touch $@ .venv/installed

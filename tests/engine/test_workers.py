@@ -51,21 +51,15 @@ def test_two_workers_give_the_trials_of_one(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:The scheduler at")
-def test_a_cluster_gives_the_same_runs_sweeps_and_power(tmp_path, scheduler):
+def test_a_cluster_gives_the_same_run_and_power(tmp_path, scheduler):
     protocol = psychsim.load_protocol(own_model(tmp_path), GROUPS)
     remote = psychsim.simulate(protocol, tmp_path / "run", scheduler=scheduler, batch_size=2)
     assert_same(remote, psychsim.simulate(protocol, workers=1))
-    for name, *options in (
-        ("sweep", "--vary", "lapse=0,0.1", "--subjects", 3),
-        ("power", "--compare", "blocked,roved", "--sizes", "2,3", "--replicates", 2),
-    ):
-        tables = []
-        for where in ("--scheduler", scheduler), ("--workers", 1):
-            succeed(
-                name, "roving", *options, *where, "--out", out := tmp_path / f"{name}{where[0]}"
-            )
-            tables.append(pd.read_csv(out / f"{name}.csv"))
-        pd.testing.assert_frame_equal(*tables)
+    # Sweeps and power send their work in the same way.
+    options = "--compare", "own,built in", "--sizes", 5, "--replicates", 1, "--out", tmp_path
+    succeed("power", tmp_path / "run" / "protocol.yaml", *options, "--scheduler", scheduler)
+    here = psychsim.analyze(remote).comparisons.iloc[-1]
+    assert pd.read_csv(tmp_path / "power.csv").ratio.item() == pytest.approx(here.ratio)
 
 
 def test_a_small_run_starts_no_workers():

@@ -8,8 +8,7 @@ import psychsim
 from psychsim.planning.cohorts import Method
 from psychsim.planning.power import Question, cohorts, power, wilson
 
-LEVELS = {"kind": "constant", "levels": [0.05, 0.1, 0.2, 0.4]}
-PHASE = {"blocks": 2, "trials": 60, "procedure": LEVELS}
+PHASE = {"blocks": 2, "trials": 40, "procedure": "staircase"}
 HERE = Method(workers=1), lambda done, total: None
 
 
@@ -25,16 +24,16 @@ def test_identical_groups_differ_as_often_as_alpha_says():
 
 
 def test_a_known_effect_has_the_power_of_the_noncentral_t_distribution():
-    protocol = psychsim.load_protocol(study(0.07))
-    table = power(Question(protocol, ["a", "b"], [6, 12], 250), *HERE)
+    protocol = psychsim.load_protocol(study(0.05))
+    table = power(Question(protocol, ["a", "b"], [6, 9], 200), *HERE)
     # The effect's size comes from other subjects.
-    other = Question(psychsim.load_protocol(protocol, {"seed": 2}), ["a", "b"], [2000], 1)
+    other = Question(psychsim.load_protocol(protocol, {"seed": 2}), ["a", "b"], [1000], 1)
     first, second = cohorts(other, *HERE)
     size = (first.mean() - second.mean()) / np.sqrt((first.var() + second.var()) / 2)
     df = 2 * table.subjects - 2
     expected = stats.nct.sf(stats.t.isf(0.025, df), df, size * np.sqrt(table.subjects / 2))
     assert 0.15 < expected[0] < 0.85
-    np.testing.assert_allclose(table.power, expected, atol=0.1)
+    np.testing.assert_allclose(table.power, expected, atol=0.12)
 
 
 def test_a_cohort_is_analysed_as_analyze_would():

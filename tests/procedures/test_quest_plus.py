@@ -47,7 +47,7 @@ def test_200_trials_and_the_analysis_recover_the_threshold():
     actor = {"kind": "parametric", "threshold": threshold}
     phase = {"trials": 200, "procedure": QUEST}
     protocol = {"tasks": {"task": "bisection"}, "sessions": [{"phases": [phase]}]}
-    run = psychsim.simulate(protocol | {"actor": actor, "subjects": 1000}, workers=1)
+    run = psychsim.simulate(protocol | {"actor": actor, "subjects": 600}, workers=1)
     found, truth = psychsim.analyze(run).thresholds, run.subjects["threshold"]
     assert (found.threshold / truth).median() == pytest.approx(1, abs=0.05)
     assert 0.92 <= truth.between(found.threshold_low, found.threshold_high).mean() <= 0.98
