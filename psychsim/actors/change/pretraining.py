@@ -14,6 +14,7 @@ from psychsim.streams import Streams
 from psychsim.tasks.base import Task
 
 COST_SCALE = 1.5  # 1 / gamma of Eq. 5.2, over the task's level
+LEAST_SCALE = 0.3  # arcmin. Far below a first kernel's changes, descent would only shrink them.
 # Over the mean curvature. With less, the kernel wanders in directions that no example tests.
 FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 1.0, 0.01, 100.0
 LEAST_CURVATURE = 0.01  # keeps a step from upsetting the examples that are already settled
@@ -33,7 +34,7 @@ class Trainer:
         # Bars that always met the units at one phase would teach a kernel to rely on that phase.
         jitter = population.displays[:, JITTER]
         np.maximum(jitter, population.spacing / 2, out=jitter)
-        self.scales = COST_SCALE * np.array([task.level for task in population.tasks])
+        self.scales = np.array([max(COST_SCALE * t.level, LEAST_SCALE) for t in population.tasks])
 
     def bptt(self, first: FloatArray, count: int, random: Streams) -> FloatArray:
         """Lower the cost of Eq. 5.2 on `count` examples, by Levenberg-Marquardt steps.

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from support import NARROW, WIDE, cohort_of, make
 
-from psychsim.actors.change.pretraining import COST_SCALE, Trainer
+from psychsim.actors.change.pretraining import COST_SCALE, LEAST_SCALE, Trainer
 from psychsim.actors.change.snr import SignalToNoise
 
-COHORT = cohort_of(1, {"narrow": NARROW, "wide": WIDE | {"level": 0.3, "frames": 4}})
+COHORT = cohort_of(
+    1, {"narrow": NARROW | {"level": 0.1}, "wide": WIDE | {"level": 0.3, "frames": 4}}
+)
 NOISE = COHORT.streams("noise")
 
 
@@ -27,7 +29,7 @@ def test_the_cost_is_equation_5_2_and_its_gradient_matches_finite_differences(ac
 
     def plain_cost(at):
         change = trainer.network.evidence(at, shown, NOISE)
-        right = 1 / (1 + np.exp(-change / (COST_SCALE * np.array([0.2, 0.3])[shown.task])))
+        right = 1 / (1 + np.exp(-change / np.array([LEAST_SCALE, COST_SCALE * 0.3])[shown.task]))
         return -np.log(np.where(shown.side > 0, right, 1 - right)).mean()
 
     cost, gradient, curvature = trainer.cost(coefficients, shown, NOISE)
@@ -36,7 +38,7 @@ def test_the_cost_is_equation_5_2_and_its_gradient_matches_finite_differences(ac
     assert np.linalg.eigvalsh(curvature).min() > -1e-9 * np.trace(curvature)
 
 
-@pytest.mark.parametrize(("task", "level", "frames"), [(0, 0.2, 1), (1, 0.3, 4)])
+@pytest.mark.parametrize(("task", "level", "frames"), [(0, 0.1, 1), (1, 0.3, 4)])
 def test_the_signal_to_noise_ratio_is_that_of_the_linearized_network(actor, task, level, frames):
     network, which = actor.network, np.array([task])
     left, mean, right = (network.population.mean(task, side * level, 0.1) for side in (-1, 0, 1))
