@@ -1,0 +1,1 @@
+"""The parts of the replication of Moazzezi (2011), by chapter."""
