@@ -34,7 +34,7 @@ def training(study: Replication) -> None:
         ("BPTT, 1 iteration", "Figures 5.2 and 5.3", 24, "bptt", 1),
         ("BPTT, 3 iterations", "Figure 5.4A", 4, "bptt", 3),
         ("BPTT, 5 iterations", "Figure 5.4B", 4, "bptt", 5),
-        ("signal to noise", "Figure 5.13", 6, "snr", 1),
+        ("signal to noise", "Figure 5.13", 16, "snr", 1),
     ]:
         kernels[name] = train(study, [BISECTION], subjects, method=method, iterations=iterations)
         curves[name] = measure(study, BISECTION, kernels[name], iterations=iterations)
@@ -68,11 +68,12 @@ def _frequencies(study: Replication, axes: Axes, kernels: np.ndarray, ideal: flo
     gains, paper = curve.loc[:30].diff(), "Figure 5.5"
     study.claim(
         "A learned kernel's first 30 frequencies are enough", paper,
-        "accuracy below the ideal observer's at offset 0.2", ideal - curve[30], high=NEAR, note=note,
+        "accuracy below the ideal observer's at offset 0.2", ideal - curve[30],
+        high=NEAR, note=note,
     )  # fmt: skip
     study.claim(
         "Frequencies 20 to 25 add the most", paper,
-        "their gain in accuracy, less the best other five's", gains[25] - gains.drop(25).max(),
+        "their gain, less the best other five's", gains[25] - gains.drop(25).max(),
         low=0, note="As above.",
     )  # fmt: skip
     study.claim(
@@ -127,6 +128,8 @@ def few_examples(study: Replication) -> None:
     study.claim(
         "Learning is as fast with 2 or 3 iterations as with 1", "Figure 5.7",
         "range of their accuracies after ten examples", np.ptp(table.loc[10]), high=NEAR,
+        note="A narrow margin: 2 iterations lag the others. It depends on the number of descent "
+        "steps, which is ours; with a third fewer the range is about 0.027.",
     )  # fmt: skip
     figure, (axes,) = panels(1)
     ideal = measure(study, BISECTION, None, (LEVEL,), 10_000)[LEVEL]

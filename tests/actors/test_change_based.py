@@ -152,7 +152,7 @@ def test_ten_examples_give_most_of_the_ideal_accuracy():
 
 @pytest.mark.parametrize("keys", [{}, {"iterations": 3}, {"method": "snr"}])
 def test_a_pretrained_kernel_is_near_ideal_at_any_position(keys):
-    actor = pretrained(1, 400, NARROW | {"jitter": 6}, **keys)
+    actor = pretrained(1, 250, NARROW | {"jitter": 6}, **keys)
     assert min(accuracy(actor, position=position) for position in (0, 5.8)) > 0.92
 
 
@@ -165,14 +165,12 @@ def test_a_pretrained_kernel_is_near_ideal_at_any_position(keys):
     ],
 )
 def test_pretraining_learns_the_other_tasks_of_chapter_5(tasks, ideal):
-    actor = pretrained(2, 300, *tasks)
+    actor = pretrained(2, 200, *tasks)
     assert min(accuracy(actor, task) for task in range(len(tasks))) > ideal - 0.04
 
 
 def test_a_continuous_network_is_near_ideal_even_with_dynamical_noise():
-    assert (
-        accuracy(pretrained(2, 100, dynamics="continuous", dynamical_noise=1), trials=2000) > 0.86
-    )
+    assert accuracy(pretrained(2, 80, dynamics="continuous", dynamical_noise=1), trials=2000) > 0.86
 
 
 def test_broader_normalizing_weights_discriminate_worse():

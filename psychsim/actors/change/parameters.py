@@ -150,7 +150,7 @@ class ChangeParameters(LearningParameters):
 
 def descent_steps(examples: int) -> int:
     """Pretraining stops early on few examples, before it fits their noise."""
-    return min(60, round(2 * math.sqrt(examples)))
+    return min(60, round(3 * math.sqrt(examples)))
 
 
 def _bars(tasks: dict[str, Task]) -> list[BarTask]:
