@@ -41,7 +41,7 @@ def merged_trials(
     _check_copies(tables)
     names = {sheet.place: sheet.name for sheet in sheets}
     ordered = in_order({names[place]: table for place, table in tables.items()}, account.notes)
-    file = np.arange(len(ordered)).repeat(list(map(len, ordered)))
+    file = np.arange(len(ordered), dtype=np.int32).repeat(list(map(len, ordered)))
     merged = resolve(stacked(ordered), file, scale, right, "side" in mapped, account)
     for name in (name for name in (*fields.NAMES, "phase") if name in merged):
         _check_labels(name, merged[name], account)

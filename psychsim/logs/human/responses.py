@@ -1,12 +1,13 @@
 """What the codes in the columns of sides and responses stand for."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from psychsim.arrays import FloatArray, IntArray
+from psychsim.arrays import BoolArray, FloatArray, IntArray
 from psychsim.errors import InputError
 from psychsim.logs.human.values import code, looked_up
 
@@ -23,7 +24,7 @@ class Decoded(NamedTuple):
     response: FloatArray
     key: FloatArray  # the response as -1 or +1, in either direction
     correct: FloatArray
-    stray: FloatArray  # 1 where the response is not an answer, such as a code for a timeout
+    stray: BoolArray  # the response is not an answer, such as a code for a timeout
 
 
 def filled(known: FloatArray, otherwise: FloatArray) -> FloatArray:
@@ -39,7 +40,8 @@ def decoded(
     if unused := set(right) - held:
         listed = ", ".join(sorted(held)[:10]) or "nothing"
         raise InputError(f"--right {unused.pop()}: the responses and sides hold only: {listed}.")
-    files = np.split(np.arange(len(file)), np.flatnonzero(np.diff(file)) + 1)
+    starts = np.searchsorted(file, np.arange(file[-1] + 2))
+    files = [slice(*ends) for ends in pairwise(starts)]
     answers = {name for rows in files for name in _answers(coded.iloc[rows], correct[rows])}
     if len(answers) <= 2:  # together, a file with one answer only takes its meaning from the rest
         return _decoded(coded, correct, answers, right, notes)
@@ -98,7 +100,7 @@ def _decoded(
             f"Which response ({listed}) means right is not known, so there is no d′ or choice "
             "fit. To say, add --right VALUE."
         )
-    return Decoded(side, response, key, correct, coded["response"].isin(strays).to_numpy(float))
+    return Decoded(side, response, key, correct, coded["response"].isin(strays).to_numpy())
 
 
 def _directions(found: set[str], right: Sequence[str], notes: list[str]) -> dict[str, float]:

@@ -27,23 +27,23 @@ def resolve(
     """
     table = table.reset_index(drop=True)
     coded = pd.DataFrame({name: codes(_column(table, name)) for name in ("side", "response")})
-    scored = _column(table, "correct").to_numpy(float, na_value=np.nan)
+    scored = _column(table, "correct").to_numpy(np.float32, na_value=np.nan)
     found = decoded(coded, scored, file, right, account.notes)
-    answered = found.stray == 0
-    table = account.keep(table, answered, "with a response that is neither side").copy()
-    found = Decoded(*(column[answered] for column in found))
-    side, level = found.side, table["level"].to_numpy(copy=True)
+    if not (answered := ~found.stray).all():
+        table = account.keep(table, answered, "with a response that is neither side").copy()
+        found, file = Decoded._make(column[answered] for column in found), file[answered]
+    side, level = found.side, table["level"].to_numpy()
     if signed := scale in (None, "linear") and (level < 0).any():
         if scale is None:
             check_signed(level, filled(side, found.key * (2 * found.correct - 1)), found.correct)
         if np.isnan(scored).all() and not side_named:
             _check_side(side, level, account)
         account.notes.append("Levels are signed: negative is left, and positive is right.")
-        has_sides = np.bincount(file[answered], level < 0)[file[answered]] > 0
+        has_sides = np.bincount(file, level < 0)[file] > 0
         sign = np.where(
             (level != 0) & (has_sides | np.isnan(found.correct)), np.sign(level), np.nan
         )
-        side, table["level"] = filled(side, sign), abs(level)
+        side, table = filled(side, sign), table.assign(level=abs(level))
     side, response = _reconciled(side, found.response, found.correct, account)
     if signed and ((side < 0) != (level < 0))[level != 0].any():
         table["signed_level"] = level  # the side cannot give the sign back

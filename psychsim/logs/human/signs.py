@@ -14,7 +14,7 @@ TOLERATED = 0.1  # of trials on which two columns may contradict each other
 def disagreement(first: FloatArray, second: FloatArray) -> float:
     """0 if two columns of sides are the same or opposite, 0.5 if unrelated, NaN if unknown."""
     product = (first * second)[abs(first * second) == 1]
-    return (1 - abs(product.mean())) / 2 if len(product) else np.nan
+    return (1 - abs(product.mean(dtype=float))) / 2 if len(product) else np.nan
 
 
 def check_signed(level: FloatArray, side: FloatArray, correct: FloatArray) -> None:
@@ -48,7 +48,7 @@ def _look_logarithmic(level: FloatArray, correct: FloatArray) -> bool:
 def _trend(values: Any, outcome: FloatArray) -> float:
     """The z score of a rise in the outcome with the values' rank."""
     known = ~np.isnan(outcome)
-    rank, score = pd.Series(values[known]).rank().to_numpy(), outcome[known]
+    rank, score = pd.Series(values[known]).rank().to_numpy(), outcome[known].astype(float)
     if len(rank) < 10 or rank.std() == 0 or score.std() == 0:
         return 0
     return np.corrcoef(rank, score)[0, 1] * np.sqrt(len(rank))

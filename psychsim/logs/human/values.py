@@ -70,7 +70,7 @@ def codes(column: pd.Series) -> pd.Series:
 def looked_up(coded: pd.Series, meanings: dict[str, float]) -> FloatArray:
     """The number that each of `codes`' cells stands for, or NaN."""
     values = [meanings.get(name, np.nan) for name in coded.cat.categories]
-    return np.array([*values, np.nan], float)[coded.cat.codes]
+    return np.array([*values, np.nan], np.float32)[coded.cat.codes]
 
 
 def numbers(column: pd.Series, separator: str = "") -> FloatArray:
