@@ -26,7 +26,7 @@ FRAMES = (5, 20, 80)
 
 
 def accumulation(study: Replication) -> None:
-    kernels = train(study, [STEADY, INTERMITTENT], 6, **CONTINUOUS)
+    kernels = train(study, [STEADY, INTERMITTENT], 4, **CONTINUOUS)
 
     def compared(task: dict, levels: tuple[float, ...]) -> tuple[pd.Series, pd.Series]:
         network = measure(study, task, kernels, levels, 5000, **CONTINUOUS)
@@ -127,7 +127,7 @@ def _eigenvector(study: Replication, kernels: np.ndarray) -> None:
     axes[1].set(ylabel="Component", ylim=(-0.5, 0.4))
     axes[2].scatter(held, change, s=6, alpha=0.4, color="k", linewidths=0, rasterized=True)
     axes[2].set(title="No offset", xlabel="Its coefficient", ylabel="Change (arcmin)")
-    for panel in axes[:2]:
-        panel.legend(fontsize="small", loc="lower left", ncols=2)
+    axes[0].legend(fontsize="small", loc="upper right")
+    axes[1].legend(fontsize="small", loc="lower left", ncols=2)
     caption = "One network, linearized after 80 frames (Figures 3.6E, 3.8 and 3.12D)."
     study.figure("eigenvector", figure, caption)

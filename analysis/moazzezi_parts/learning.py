@@ -107,9 +107,10 @@ def _first_order(study: Replication, axes: Axes, kernels: np.ndarray) -> None:
 
 def few_examples(study: Replication) -> None:
     def accuracy(examples: int, iterations: int) -> float:
-        subjects = 400 if examples in (0, 10) else TESTED  # the claims rest on these two
+        # The claims rest on 0 and 10 examples. The other counts are only drawn.
+        subjects, trials = (400, 20_000) if examples in (0, 10) else (TESTED, 6000)
         kernels = train(study, [BISECTION], subjects, examples, iterations=iterations)
-        return measure(study, BISECTION, kernels, (LEVEL,), iterations=iterations)[LEVEL]
+        return measure(study, BISECTION, kernels, (LEVEL,), trials, iterations=iterations)[LEVEL]
 
     counts = study.size(EXAMPLES, (0, 10))
     table = pd.DataFrame({i: {n: accuracy(n, i) for n in counts} for i in (1, 2, 3)})
