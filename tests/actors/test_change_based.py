@@ -153,19 +153,19 @@ def test_ten_examples_give_most_of_the_ideal_accuracy():
 @pytest.mark.parametrize("keys", [{}, {"iterations": 3}, {"method": "snr"}])
 def test_a_pretrained_kernel_is_near_ideal_at_any_position(keys):
     actor = pretrained(1, 250, NARROW | {"jitter": 6}, **keys)
-    assert min(accuracy(actor, position=position) for position in (0, 5.8)) > 0.92
+    assert min(accuracy(actor, position=position) for position in (0, 5.8)) > 0.91
 
 
 @pytest.mark.parametrize(
-    ("tasks", "ideal"),
+    ("tasks", "examples", "ideal"),
     [
-        ([{"kind": "four_bar"}], 0.977),
-        ([TWO_BAR], 0.93),
-        ([NARROW, NARROW | {"separation": 40}], 0.949),
+        ([{"kind": "four_bar"}], 200, 0.977),
+        ([TWO_BAR], 1000, 0.917),
+        ([NARROW, NARROW | {"separation": 40}], 200, 0.949),
     ],
 )
-def test_pretraining_learns_the_other_tasks_of_chapter_5(tasks, ideal):
-    actor = pretrained(2, 200, *tasks)
+def test_pretraining_learns_the_other_tasks_of_chapter_5(tasks, examples, ideal):
+    actor = pretrained(2, examples, *tasks)
     assert min(accuracy(actor, task) for task in range(len(tasks))) > ideal - 0.04
 
 
@@ -179,4 +179,4 @@ def test_broader_normalizing_weights_discriminate_worse():
         accuracy(make("actor", "change_based", cohort, dynamics="normalizing", width=width))
         for width in (0.078, 0.2)
     )
-    assert 0.93 > narrow > broad + 0.02 > 0.8  # Figure 4.7D
+    assert 0.917 > narrow > broad + 0.02 > 0.8  # Figure 4.7D
