@@ -109,7 +109,7 @@ def _eigenvector(study: Replication, kernels: np.ndarray) -> None:
          "absolute cosine between them", "position", {"high": 0.1}, ""),
         ("Its middle is like the middle hill's derivative", "Figure 3.9",
          "cosine between them, within 3 arcmin of the bar", "offset", {"low": 0.9},
-         "It has the derivative's signs, but is broader: so are the learned networks' hills."),
+         "It has the derivative's signs, but peaks further out, near the active hill's edge."),
         ("Its coefficient predicts the decision, even at no offset", "Figure 3.12D",
          "share of trials on which their signs agree", "agreement", {"low": 0.9}, ""),
         ("Its coefficient alone is a near-ideal readout", "Figure 3.13",
