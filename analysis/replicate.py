@@ -19,7 +19,9 @@ INTRODUCTION = """\
 
 Each row tests a claim of a paper on psychsim's own models. A claim that fails stays, with what is
 known of why. The papers leave out weights and constants, so the criteria are ours, and the
-[model pages](models/) say which other choices are.
+[model pages](models/) say which other choices are. The criteria were not registered in advance,
+and the models' defaults were tuned with these papers in hand: this checks the models, and is no
+independent test of the theories.
 
     make replicate    # the four scripts of analysis/, into results/replication
 
