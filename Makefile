@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN = .venv/bin
-INSTALL ?= $(BIN)/python -m pip install --no-compile
+INSTALL ?= $(BIN)/python -m pip install
 
 .PHONY: demo test lint docs replicate benchmark
 

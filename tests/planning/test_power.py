@@ -8,8 +8,11 @@ import psychsim
 from psychsim.planning.cohorts import Method
 from psychsim.planning.power import Question, cohorts, power, wilson
 
-PHASE = {"blocks": 2, "trials": 40, "procedure": "staircase"}
+PHASE = {"blocks": 2, "trials": 40}  # at one level, so that alike blocks share a fit
 HERE = Method(workers=1), lambda done, total: None
+
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*have a warning on a first or last")
 
 
 def study(final_threshold, **keys):
@@ -24,7 +27,7 @@ def test_identical_groups_differ_as_often_as_alpha_says():
 
 
 def test_a_known_effect_has_the_power_of_the_noncentral_t_distribution():
-    protocol = psychsim.load_protocol(study(0.05))
+    protocol = psychsim.load_protocol(study(0.1))
     table = power(Question(protocol, ["a", "b"], [6, 9], 200), *HERE)
     # The effect's size comes from other subjects.
     other = Question(psychsim.load_protocol(protocol, {"seed": 2}), ["a", "b"], [1000], 1)

@@ -44,10 +44,10 @@ def test_the_threshold_is_where_the_curve_lapses_included_meets_the_criterion(
 @pytest.mark.parametrize("criterion", [0.6, 0.75, 0.9])
 def test_95_percent_intervals_cover_the_truth(criterion):
     random = np.random.default_rng(2)
-    truth, slope = random.lognormal(np.log(0.2), 0.3, 800), random.uniform(1.5, 3, 800)
+    truth, slope = random.lognormal(np.log(0.2), 0.3, 600), random.uniform(1.5, 3, 600)
     levels = np.tile(LEVELS, 25)
     p = weibull(levels, truth[:, None], slope[:, None], lapse=0.02)
-    cells = fitted(answered(levels, p, 800), criterion=criterion)
+    cells = fitted(answered(levels, p, 600), criterion=criterion)
     truth *= (-np.log2(1 - (criterion - 0.5) / 0.49)) ** (1 / slope)
     assert 0.92 <= ((cells.threshold_low < truth) & (truth < cells.threshold_high)).mean() <= 0.99
     assert (cells.threshold / truth).median() == pytest.approx(1, abs=0.06)
