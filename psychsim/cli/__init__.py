@@ -1,5 +1,6 @@
 """The command line: arguments and printing only. Commands import what they need when they run."""
 
+import gc
 from collections.abc import Callable
 
 import typer
@@ -50,4 +51,7 @@ def _start(
 
 
 def main() -> None:
-    app(prog_name="psychsim")
+    try:
+        app(prog_name="psychsim")
+    finally:
+        gc.freeze()  # or Python spends a second collecting the libraries' objects as it exits
