@@ -12,6 +12,8 @@ from pathlib import Path
 
 from PIL import Image
 
+from psychsim.engine.workers import ONE_THREAD
+
 PAPERS = ("higgins_herzog", "li_dayan", "moazzezi", "sundareswaran_vaina")
 SLOWEST_FIRST = ("moazzezi", "li_dayan", "higgins_herzog", "sundareswaran_vaina")
 INTRODUCTION = """\
@@ -77,8 +79,7 @@ def write_page(
 def _run(paper: str, seed: int, out: Path, small: bool) -> None:
     script = Path(__file__).with_name(f"{paper}.py")
     options = "--out", str(out / f"seed-{seed}" / paper), "--seed", str(seed), *["--small"] * small
-    one_thread = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
-    if subprocess.run([sys.executable, script, *options], env=os.environ | one_thread).returncode:
+    if subprocess.run([sys.executable, script, *options], env=os.environ | ONE_THREAD).returncode:
         sys.exit(f"{script.name} failed.")
 
 

@@ -5,8 +5,9 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-for library in ("OMP", "OPENBLAS", "MKL"):
-    os.environ[f"{library}_NUM_THREADS"] = "1"
+from psychsim.engine.workers import ONE_THREAD
+
+os.environ.update(ONE_THREAD)  # before anything imports NumPy
 
 modules = sorted(Path(__file__).parent.glob("[a-z]*.py"))
 known = [path.stem for path in modules if path.stem not in ("common", "plain")]

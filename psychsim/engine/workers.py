@@ -16,6 +16,7 @@ from psychsim.errors import InputError, Interrupted, notify
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 WORTH_A_WORKER = 3.0  # seconds of work; starting one takes about one
+ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
 
 
 @dataclass(frozen=True)
@@ -98,8 +99,7 @@ def _local(count: int) -> Iterator[Callable[..., Future[Any]]]:
     # loky, unlike multiprocessing, works from a script that has no `__main__` guard.
     from joblib.externals.loky import ProcessPoolExecutor
 
-    one_thread = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
-    pool = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),), env=one_thread)
+    pool = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD)
     try:
         yield pool.submit
     except BrokenExecutor:
