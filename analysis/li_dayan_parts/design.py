@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 import psychsim
 from psychsim.actors.v1.population import Population
+from psychsim.report.overview import Means
 
 STEADY = {"kind": "bisection", "separation": 20, "level": 0.2}
 JITTERED = STEADY | {"jitter": 2}
@@ -68,7 +69,8 @@ def errors(trials: pd.DataFrame, *by: str) -> pd.Series:
 
 def draw_mean(axes: Axes, values: pd.Series, x: str, **style: object) -> None:
     """The mean over subjects at each `x`, with its 95% band."""
-    cells = values.groupby(x, observed=True)
-    mean, half = cells.mean(), 1.96 * cells.sem()
-    (line,) = axes.plot(mean, marker="o", markersize=3, **style)
-    axes.fill_between(mean.index, mean - half, mean + half, color=line.get_color(), alpha=0.2, lw=0)
+    means = Means(x)
+    means.add(values.index.to_frame(), value=values)
+    rows = means.of("value").set_index(x).sort_index()
+    (line,) = axes.plot(rows["mean"], marker="o", markersize=3, **style)
+    axes.fill_between(rows.index, rows.low, rows.high, color=line.get_color(), alpha=0.2, lw=0)
