@@ -7,7 +7,7 @@ import typer
 
 from psychsim.cli import analysing, findings, planning, protocols, running, theories
 from psychsim.cli.console import guarded
-from psychsim.engine.processes import collect_seldom
+from psychsim.engine.processes import hold_memory
 
 app = typer.Typer(
     add_completion=False,
@@ -55,7 +55,7 @@ def _start(
 
 
 def main() -> None:
-    collect_seldom()
+    hold_memory()
     try:
         app(prog_name="psychsim")
     finally:

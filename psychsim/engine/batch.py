@@ -1,6 +1,6 @@
 """Simulate some subjects of one group, from their drawn parameters to their tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -18,7 +18,7 @@ from psychsim.engine.own import ReadDirectly, built, learned_by
 from psychsim.engine.probe import Probe
 from psychsim.engine.record import Record
 from psychsim.engine.remarks import Remarks
-from psychsim.engine.table import trial_table
+from psychsim.engine.table import joined, trial_tables
 from psychsim.engine.timeline import Timeline
 from psychsim.protocol.faults import faults
 from psychsim.protocol.model import TRAITS, Protocol, keys_of
@@ -30,8 +30,11 @@ Advance = Callable[[int], None] | None  # told of each number of trials done
 
 @dataclass
 class Results:
-    """Tables by name ("trials", "subjects", "profiles", "truth"); weights by "subject/name"."""
+    """The log comes in parts, once. The other tables are by name ("subjects", "profiles",
+    "truth"), and weights by "subject/name".
+    """
 
+    log: Iterator[pa.Table]
     tables: dict[str, pa.Table] = field(default_factory=dict)
     weights: dict[str, FloatArray] = field(default_factory=dict)
     remarks: Remarks = field(default_factory=Remarks)
@@ -127,18 +130,17 @@ def _simulate(
     profiles = _profiles(actor, subjects, "before") if inspect else []
     timeline = Timeline(record, traits, actor, critic, after_block)
     timeline.run()
-    trials = trial_table(protocol, record, timeline.blocks, timeline.clock)
-    guessed = trials["subject"].to_numpy()[trials["evidence"].to_numpy() == 0]
-    guesses = np.bincount(guessed - subjects[0], minlength=cohort.size)
-    results = Results(remarks=Remarks(len(trials), len(guessed)))
+    results = Results(
+        trial_tables(protocol, record, timeline.blocks, timeline.clock),
+        remarks=Remarks(int(record.earlier.sum()), int(record.guesses.sum())),
+    )
     if probe:
         results.tables["truth"] = probe.table(subjects, timeline.blocks)
-    results.tables["trials"] = trials
     described = {"actor": schedule.actor.kind, "critic": schedule.critic.kind}
     results.tables["subjects"] = pa.table(
         {"group": [schedule.group] * cohort.size, "subject": subjects}
         | {part: [kind] * cohort.size for part, kind in described.items()}
-        | {"guesses": guesses}
+        | {"guesses": record.guesses}
         | {"protocol_" * (name in cohort.drawn) + name: own for name, own in traits.items()}
         | cohort.drawn
     )
@@ -168,9 +170,10 @@ def _profiles(actor: Actor, subjects: Any, when: str) -> list[pa.Table]:
 
 
 def _joined(parts: list[Results]) -> Results:
-    joined = Results(remarks=sum((part.remarks for part in parts), Remarks()))
+    log = joined(table for part in parts for table in part.log)
+    whole = Results(log, remarks=sum((part.remarks for part in parts), Remarks()))
     for name in parts[0].tables:
-        joined.tables[name] = pa.concat_tables(p.tables[name] for p in parts if name in p.tables)
+        whole.tables[name] = pa.concat_tables(p.tables[name] for p in parts if name in p.tables)
     for part in parts:
-        joined.weights |= part.weights
-    return joined
+        whole.weights |= part.weights
+    return whole

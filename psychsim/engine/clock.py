@@ -54,12 +54,13 @@ class Clock(simpy.Environment):
             own[row] += extra.sum()
         self.waited = self.now - own
 
-    def onsets(self, lengths: IntArray, within: IntArray) -> FloatArray:
-        """Every trial's time in seconds, subject by subject.
+    def onsets(self, rows: slice, lengths: IntArray, within: IntArray) -> FloatArray:
+        """The time of every trial of some subjects, in seconds, subject by subject.
 
         `lengths` is (subjects, blocks), and `within` is each trial's place in its block.
         """
-        ticks = np.repeat(np.transpose(self.starts), lengths.ravel()) + within * self.pace
+        ticks = np.transpose([start[rows] for start in self.starts]).repeat(lengths.ravel())
+        ticks += within * self.pace
         if self.jitter:
-            ticks += np.concatenate([drift for own in self.drifts for drift in own])
+            ticks += np.concatenate([drift for own in self.drifts[rows] for drift in own])
         return ticks if self.together else ticks / self.per_second

@@ -1,8 +1,10 @@
 """Share jobs between this process and some helpers on the same machine."""
 
+import ctypes
 import gc
 import os
 import pickle
+import sys
 import tempfile
 import threading
 import time
@@ -19,6 +21,7 @@ from typing import Any
 from psychsim.core.errors import Interrupted
 
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
 _KEPT: ContextVar["Helpers | None"] = ContextVar("helpers", default=None)
 
 
@@ -139,9 +142,16 @@ def _import(module: str) -> None:
     import_module(module)  # the module itself cannot be sent back
 
 
-def collect_seldom() -> None:
-    """For psychsim's own processes. Searching the libraries' objects for garbage is slow."""
+def hold_memory() -> None:
+    """For psychsim's own processes, never a user's.
+
+    Searching the libraries' objects for garbage is slow. So is handing each part's arrays back to
+    the system, only to ask for them again.
+    """
     gc.set_threshold(30_000)
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 256 << 20)
 
 
 def _serve(parent: int) -> None:
@@ -157,7 +167,7 @@ def _serve(parent: int) -> None:
 
     # loky would take the libraries that later jobs import for a leak, and start afresh.
     process_executor._MAX_MEMORY_LEAK_SIZE = float("inf")
-    collect_seldom()
+    hold_memory()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()

@@ -15,7 +15,7 @@ from psychsim.protocol.timetable import Schedule
 
 _LARGEST = float(np.finfo(np.float32).max)
 _RESPONSE, _REWARD, _ERROR, _GAIN, _ANSWER = range(5)  # the rows of `Record.told`
-_TRIALS, _SCORED, _CREDITED = range(3)  # the rows of `Record.tally`
+_TRIALS, _SCORED, _CREDITED, _GUESSED = range(4)  # the rows of `Record.tally`
 TRIAL = np.dtype(
     [
         ("level", float),
@@ -45,12 +45,14 @@ class Record:
         self.outcome = Outcome(*self.told[:_ANSWER])
         self.outcome.answer = self.told[_ANSWER]
         self.correct, self.tracked = np.zeros((2, cohort.size), bool)
-        self.tally = np.zeros((3, cohort.size), np.int64)  # of this block
+        self.tally = np.zeros((4, cohort.size), np.int64)  # of this block
+        self.guesses = np.zeros(cohort.size, np.int64)  # trials with no evidence either way
         self.earlier = np.zeros(cohort.size, np.int64)  # each subject's trials before it
 
     def end_block(self) -> tuple[IntArray, FloatArray]:
         """Each subject's trials, and the score of those with block feedback (or NaN)."""
-        trials, scored, credited = self.tally.copy()
+        trials, scored, credited, guessed = self.tally.copy()
+        self.guesses += guessed
         self.earlier += trials
         self.tally[:] = 0
         return trials, credited / np.where(scored, scored, np.nan)
@@ -157,6 +159,7 @@ def _score(
             tally[_CREDITED, s] += reward > 0
             reward = 0
         tally[_TRIALS, s] += 1
+        tally[_GUESSED, s] += trial.evidence == 0
         told[_RESPONSE, s], told[_REWARD, s], trial.feedback = trial.response, reward, reward
         # Among three or more answers, "wrong" does not say which one was right.
         told[_ANSWER, s] = trial.response * (reward if paired else reward > 0)

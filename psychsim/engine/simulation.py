@@ -23,7 +23,7 @@ from psychsim.runs.run import Run
 from psychsim.runs.writing import RunWriter, encode
 
 BATCH_SUBJECTS = 256
-BATCH_TRIALS = 2_400_000  # bounds a batch's memory
+BATCH_TRIALS = 4_800_000  # bounds a batch's memory
 BATCH_SECONDS = 15  # bounds what an interruption loses, and lets slow models spread over workers
 Progress = Callable[[int, int], None]  # told the trials done, and the total
 
@@ -89,12 +89,13 @@ def _split(schedule: Schedule, most: int, done: frozenset[int]) -> Iterator[rang
 
 def _kept(batch: Batch, advance: Callable[[int], None] | None = None) -> tuple[Any, Remarks]:
     results = batch.run(advance)
-    return results, results.remarks
+    tables = [{"trials": part} for part in results.log]
+    return ([*tables, results.tables], results.weights), results.remarks
 
 
 def _encoded(batch: Batch, advance: Callable[[int], None] | None = None) -> tuple[Any, Remarks]:
     results = batch.run(advance)
-    return encode(results.tables, results.weights), results.remarks
+    return encode(results.log, results.tables, results.weights), results.remarks
 
 
 def own_modules(protocols: Iterable[Protocol]) -> tuple[Path, ...]:
@@ -178,7 +179,8 @@ def simulate(
         parts = sorted(
             results(_kept, batches(protocol, batch_size, workers=pool)), key=_first_subject
         )
-        run = Run(None, [part.tables for _, part in parts], [part.weights for _, part in parts])
+        tables = [each for _, (own, _) in parts for each in own]
+        run = Run(None, tables, [weights for _, (_, weights) in parts])
         run.info["units"] = units
         return run
     with Folder(Path(out)) as folder:

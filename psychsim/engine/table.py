@@ -1,11 +1,13 @@
 """Turn the steps that a batch took together into each subject's own log."""
 
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from psychsim.core.arrays import FloatArray, IntArray
+from psychsim.core.arrays import ROWS_AT_A_TIME, FloatArray, IntArray
 from psychsim.core.compiling import njit
 from psychsim.engine.clock import Clock
 from psychsim.engine.record import TRIAL, Record
@@ -36,13 +38,36 @@ class Columns(NamedTuple):
     trial: IntArray
 
 
-def trial_table(protocol: Protocol, record: Record, blocks: list[Block], clock: Clock) -> pa.Table:
+def trial_tables(
+    protocol: Protocol, record: Record, blocks: list[Block], clock: Clock
+) -> Iterator[pa.Table]:
+    """Each holds whole subjects, and is made when it is asked for."""
+    stacked = Block(*map(np.array, zip(*blocks, strict=True)))
+    before = np.cumsum(record.earlier) - record.earlier
+    starts = np.flatnonzero(np.diff(before // ROWS_AT_A_TIME, prepend=-1))
+    for start, stop in pairwise([*starts, len(before)]):
+        yield _table(protocol, record, stacked, clock, slice(start, stop))
+
+
+def joined(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    """Tables of one subject each, as `trial_tables` would have given them."""
+    waiting: list[pa.Table] = []
+    for table in tables:
+        waiting.append(table)
+        if sum(map(len, waiting)) >= ROWS_AT_A_TIME:
+            yield pa.concat_tables(waiting)
+            waiting = []
+    yield from [pa.concat_tables(waiting)] if waiting else ()
+
+
+def _table(protocol: Protocol, record: Record, blocks: Any, clock: Clock, rows: slice) -> pa.Table:
+    """`blocks` is a Block of arrays, and `rows` are the subjects' places in the batch."""
     cohort, schedule, names = record.cohort, record.schedule, protocol.names
-    session, day, phase, first_steps, lengths, scores = map(np.array, zip(*blocks, strict=True))
-    lengths = lengths.T.copy()  # (subjects, blocks)
+    session, day, phase, first_steps, lengths, scores = blocks
+    lengths = lengths.T[rows].copy()  # (subjects, blocks)
     kinds = [*(TRIAL[name] for name in Columns._fields[:-2]), np.int32, np.int32]
     own = Columns(*(np.empty(lengths.sum(), kind) for kind in kinds))
-    _gather(record.steps, first_steps, lengths, own)
+    _gather(record.steps, rows.start, first_steps, lengths, own)
 
     def by_block(values: Any, dtype: Any = np.int32) -> Any:
         return np.repeat(np.broadcast_to(np.asarray(values, dtype), lengths.shape), lengths.ravel())
@@ -50,17 +75,17 @@ def trial_table(protocol: Protocol, record: Record, blocks: list[Block], clock: 
     def named(column: str, codes: IntArray) -> pa.Array:
         return pa.DictionaryArray.from_arrays(codes, names[column], safe=False)
 
-    task = np.array([names["task"].index(name) for name in cohort.tasks], np.int8)[own.task]
-    subjects = schedule.first_subject + np.array(cohort.places, np.int32)
+    task = np.array([names["task"].index(name) for name in cohort.tasks], np.int8).take(own.task)
+    subjects = schedule.first_subject + np.array(cohort.places[rows], np.int32)
     columns = {
         "group": named("group", np.full(len(task), names["group"].index(schedule.group), np.int16)),
         "subject": subjects.repeat(lengths.sum(axis=1)),
         "session": by_block(session),
         "day": by_block(day),
         "phase": named("phase", by_block([names["phase"].index(p) for p in phase], np.int16)),
-        "block": by_block(np.arange(len(blocks)) + 1),
+        "block": by_block(np.arange(len(session)) + 1),
         "trial": own.trial,
-        "time": clock.onsets(lengths, own.within),
+        "time": clock.onsets(rows, lengths, own.within),
         "task": named("task", task),
         "level": own.level,
         "side": own.side,
@@ -74,21 +99,25 @@ def trial_table(protocol: Protocol, record: Record, blocks: list[Block], clock: 
         coded = alternatives.dictionary_encode()
         columns["alternatives"] = coded.take(task)
     if any(p.shows_scores for p in protocol.phases):
-        columns["block_score"] = by_block(scores.T, float)
+        columns["block_score"] = by_block(scores.T[rows], float)
     table = pa.table(columns | {name: getattr(own, name) for name in Columns._fields[5:8]})
     required = pa.schema(column.with_nullable(False) for column in table.schema)
     return pa.Table.from_arrays(table.columns, schema=required)
 
 
 @njit(cache=True)
-def _gather(steps: Any, first_steps: IntArray, lengths: IntArray, own: Columns) -> None:
-    """It goes block by block, because one block's steps fit in the processor's cache."""
+def _gather(
+    steps: Any, skipped: int, first_steps: IntArray, lengths: IntArray, own: Columns
+) -> None:
+    """Of the subjects after the first `skipped`. It goes block by block, because one block's
+    steps fit in the processor's cache.
+    """
     totals = lengths.sum(axis=1)
     starts, done = np.cumsum(totals) - totals, np.zeros(len(totals), np.int64)
     for block, first in enumerate(first_steps):
         for s in range(len(totals)):
             for t in range(lengths[s, block]):
-                trial, row = steps[first + t, s], starts[s] + done[s] + t
+                trial, row = steps[first + t, skipped + s], starts[s] + done[s] + t
                 own.level[row], own.task[row], own.side[row] = trial.level, trial.task, trial.side
                 own.response[row], own.feedback[row] = trial.response, trial.feedback
                 own.evidence[row], own.gain[row] = trial.evidence, trial.gain

@@ -63,14 +63,14 @@ class _Job(NamedTuple):
     highest: dict[str, float]  # level, by task
 
 
-def _run(job: _Job) -> tuple[dict[str, pd.DataFrame], Remarks]:
+def _run(job: _Job) -> tuple[dict[str, list[pd.DataFrame]], Remarks]:
     try:
         results = job.batch.run(inspect=False)
-        log = results.tables["trials"]
-        trials = log.select([c for c in LOGGED if c in log.column_names]).to_pandas()
-        found = {
-            name: measured(name, own, trials, job.highest) for name, own in job.conditions.items()
-        }
+        found: dict[str, list[pd.DataFrame]] = {name: [] for name in job.conditions}
+        for part in results.log:
+            trials = part.select([c for c in LOGGED if c in part.column_names]).to_pandas()
+            for name, own in job.conditions.items():
+                found[name].append(measured(name, own, trials, job.highest))
     except InputError as error:
         raise InputError(f"{job.place}: {error}") from None
     return found, results.remarks
@@ -93,8 +93,8 @@ def run_all(
     parts: dict[Experiment, Any] = {e: {n: [] for n in e.finding.conditions} for e in protocols}
     pool = Workers(workers, scheduler, own_modules(protocols.values()))
     for job, (tables, remarked) in pool.map(_run, jobs, seconds):
-        for name, table in tables.items():
-            parts[owners[id(job)]][name].append(table)
+        for name, own_tables in tables.items():
+            parts[owners[id(job)]][name] += own_tables
         done, remarks = done + job.batch.trials, remarks + remarked
         progress(done, total)
     remarks.tell()

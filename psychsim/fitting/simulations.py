@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from psychsim.core.errors import InputError, notify
 from psychsim.core.kinds import class_of
@@ -54,18 +55,22 @@ def pilot(theory: Theory, group: str) -> pd.DataFrame:
     """The log of a few subjects, which shows what the protocol does."""
     protocol = _sized(theory, None, [group], max(_PILOT, len(theory.protocol.tasks)), 0)
     (batch,) = batches(protocol, MAX_SUBJECTS)
-    return batch.run(inspect=False).tables["trials"].to_pandas()
+    return pa.concat_tables(batch.run(inspect=False).log).to_pandas()
+
+
+def _summarised(part: pa.Table, stages: Stages) -> Summaries:
+    log = part.select(list({"subject", "block", "task", *stages.time})).to_pandas()
+    level, correct, response = (part[n].to_numpy() for n in ("level", "correct", "response"))
+    subject, stage = stages.index(log)
+    right = np.where((stages.chance == 0.5).all(), response > 0, np.nan)
+    trials = Trials(subject, stage, level, np.ones(len(log)), correct.astype(float), right)
+    return summarised(trials, stages, int(subject[-1]) + 1)
 
 
 def _summaries(job: _Job) -> tuple[Summaries, Remarks]:
     results = job.batch.run(inspect=False)
-    table, subjects = results.tables["trials"], results.tables["subjects"]
-    log = table.select(list({"subject", "block", "task", *job.stages.time})).to_pandas()
-    level, correct, response = (table[n].to_numpy() for n in ("level", "correct", "response"))
-    subject, stage = job.stages.index(log)
-    right = np.where((job.stages.chance == 0.5).all(), response > 0, np.nan)
-    trials = Trials(subject, stage, level, np.ones(len(log)), correct.astype(float), right)
-    found = summarised(trials, job.stages, len(subjects))
+    found = Summaries.joined([_summarised(part, job.stages) for part in results.log])
+    subjects = results.tables["subjects"]
     drawn = [p.standard(subjects[p.name].to_numpy()) for p in job.parameters]
     # A lognormal parameter that is a whole number can be rounded down to 0.
     drawn_by_subject = np.maximum(np.reshape(drawn, (-1, len(subjects))).T, -8)

@@ -11,7 +11,7 @@ from psychsim.engine.remarks import Remarks
 from psychsim.engine.simulation import Batch, Progress, batches, own_modules
 from psychsim.engine.workers import Workers
 from psychsim.protocol.model import Protocol
-from psychsim.psychometrics.analysis import SECONDS_PER_TRIAL, pieces
+from psychsim.psychometrics.analysis import SECONDS_PER_TRIAL
 from psychsim.psychometrics.answers import answers, needed
 from psychsim.psychometrics.cohort import settled
 from psychsim.psychometrics.design import DEFAULT_BY, PERIODS, By, Design
@@ -46,12 +46,10 @@ class Method:
 
 def _learned(design: Design, function: Function, batch: Batch) -> tuple[pd.DataFrame, Remarks]:
     results = batch.run(inspect=False)
-    log = results.tables["trials"]
-    trials = log.select(needed(log.column_names, design)).to_pandas(split_blocks=True)
-    found = [
-        learning(answers(piece, design, function)[0], function, curves=False)
-        for piece in pieces(trials, design)
-    ]
+    found = []
+    for part in results.log:
+        trials = part.select(needed(part.column_names, design)).to_pandas(split_blocks=True)
+        found.append(learning(answers(trials, design, function)[0], function, curves=False))
     return pd.concat([own.table for own in found if own] or [pd.DataFrame()]), results.remarks
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from psychsim.core.arrays import ROWS_AT_A_TIME
 from psychsim.core.errors import InputError
 from psychsim.psychometrics.answers import CELL_RT, answers, needed
 from psychsim.psychometrics.cohort import settled
@@ -22,7 +23,6 @@ from psychsim.psychometrics.posterior import fit
 from psychsim.psychometrics.reversals import reversal_sums
 from psychsim.psychometrics.thresholds import Fitted, fitted
 
-ROWS_AT_A_TIME = 400_000
 SECONDS_PER_TRIAL = 1e-6  # roughly
 _PILOT_SUBJECTS, _PILOT_ROWS = 40, 30_000
 

@@ -1,7 +1,8 @@
 """The results of a simulation, in memory or in a folder."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -67,9 +68,11 @@ class Run:
         """The log's length, without reading it."""
         import pyarrow.parquet as pq
 
-        stored = layout.table_parts(self.path, "trials") if self.path else []
-        counts = [_opened(pq.read_metadata, path).num_rows for path in stored]
-        return sum(counts) + sum(len(tables["trials"]) for tables in self._tables)
+        count = sum(len(tables.get("trials", ())) for tables in self._tables)
+        for path in layout.table_parts(self.path, "trials") if self.path else ():
+            with _reading(path):
+                count += pq.read_metadata(path).num_rows
+        return count
 
     def parts(self, name: str = "trials") -> Iterator["pd.DataFrame"]:
         """A table in parts that each hold whole subjects, for a run too large to load."""
@@ -100,7 +103,8 @@ class Run:
 
         yield from (tables[name] for tables in self._tables if name in tables)
         for path in layout.table_parts(self.path, name) if self.path else ():
-            yield _opened(lambda file: pq.ParquetFile(file).read(), path)
+            with _reading(path), pq.ParquetFile(path) as file:
+                yield from map(file.read_row_groups, _whole_subjects(file.metadata))
 
     def _table(self, name: str) -> "pd.DataFrame":
         import pandas as pd
@@ -111,9 +115,24 @@ class Run:
         return pa.concat_tables(parts, promote_options="default").to_pandas()
 
 
-def _opened(read: Callable[[Path], Any], path: Path) -> Any:
+def _whole_subjects(metadata: Any) -> list[list[int]]:
+    """A file's row groups, joined wherever a subject may go on from one into the next."""
+    column, last = metadata.schema.names.index("subject"), None
+    parts: list[list[int]] = [[]]
+    for group in range(metadata.num_row_groups):
+        held = metadata.row_group(group).column(column).statistics
+        known = held is not None and held.has_min_max
+        if known and last is not None and held.min > last:
+            parts.append([])
+        parts[-1].append(group)
+        last = held.max if known else None
+    return parts
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
     try:
-        return read(path)
+        yield
     except (ValueError, OSError) as error:
         raise InputError(
             f"{path} is damaged ({error}). Run the saved protocol.yaml with --resume, which "

@@ -4,7 +4,7 @@ import io
 import json
 import platform
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,30 +26,37 @@ _QUICKLY = {
     "use_dictionary": ["group", "phase", "task", "alternatives"],
     "column_encoding": dict.fromkeys(
         ["trial", "side", "response", "feedback"], "DELTA_BINARY_PACKED"
-    ),
+    )
+    | dict.fromkeys(["time", "prediction_error", "gain"], "BYTE_STREAM_SPLIT"),
     "write_statistics": ["subject"],
     "write_batch_size": 16_384,
 }
 
 
-def encode(tables: dict[str, "pa.Table"], weights: dict[str, Any]) -> dict[str, bytes]:
+def encode(
+    log: Iterable["pa.Table"], tables: dict[str, "pa.Table"], weights: dict[str, Any]
+) -> dict[str, bytes]:
     """A batch's files, by their path with {} for the part's name. The trials come last."""
     import numpy as np
 
-    files = {f"parts/{{}}.{n}.parquet": _parquet(t) for n, t in tables.items() if n != "trials"}
+    files = {f"parts/{{}}.{name}.parquet": _parquet([table]) for name, table in tables.items()}
     if weights:
         np.savez(buffer := io.BytesIO(), **weights)
         files["weights/{}.npz"] = buffer.getvalue()
-    return files | {"trials/{}.parquet": _parquet(tables["trials"], **_QUICKLY)}
+    return files | {"trials/{}.parquet": _parquet(log, **_QUICKLY)}
 
 
-def _parquet(table: "pa.Table", **options: Any) -> bytes:
-    import pyarrow as pa
+def _parquet(tables: Iterable["pa.Table"], **options: Any) -> bytes:
+    """Each table starts a new row group, so that the file can be read in the same parts."""
     import pyarrow.parquet as pq
 
-    sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, **options)
-    return sink.getvalue().to_pybytes()
+    sink, writer = io.BytesIO(), None
+    for table in tables:
+        writer = writer or pq.ParquetWriter(sink, table.schema, **options)
+        writer.write_table(table)
+    if writer:
+        writer.close()
+    return sink.getvalue()
 
 
 class RunWriter:
