@@ -1,6 +1,7 @@
 """The command line: arguments and printing only. Commands import what they need when they run."""
 
 import gc
+import os
 from collections.abc import Callable
 
 import typer
@@ -56,6 +57,8 @@ def _start(
 
 def main() -> None:
     hold_memory()
+    # Otherwise each copy of OpenBLAS keeps every core busy for a while, whenever it has no work.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "18")
     try:
         app(prog_name="psychsim")
     finally:

@@ -16,3 +16,8 @@ def njit(**options: Any) -> Callable[[Kernel], Any]:
             return numba.njit(**options | {"cache": False})(function)
 
     return compiled
+
+
+@njit(cache=True)
+def load_compiler() -> None:
+    """A process's first kernel takes a while to load, whichever it is."""

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import ExitStack, contextmanager
@@ -16,13 +16,20 @@ from contextvars import ContextVar
 from importlib import import_module
 from itertools import count, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from psychsim.core.errors import Interrupted
 
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
+_QUEUED = 3  # jobs for a helper, which must last it while this process does one
 _KEPT: ContextVar["Helpers | None"] = ContextVar("helpers", default=None)
+
+
+class Sent(NamedTuple):
+    job: Any
+    path: Path  # of its file
+    future: Future[None]
 
 
 class Helpers(ExitStack):
@@ -51,10 +58,10 @@ class Helpers(ExitStack):
             self.callback(pool.shutdown, kill_workers=True)
             self.pools.append(pool)
 
-    def submit(self, helper: int, work: Callable[..., Any], job: Any) -> Future[Path]:
+    def submit(self, helper: int, work: Callable[..., Any], job: Any) -> Sent:
         self.start(helper + 1)
         _store(path := self.folder / str(next(self.numbers)), (work, job))
-        return self.pools[helper].submit(_do, path)
+        return Sent(job, path, self.pools[helper].submit(_do, path))
 
 
 @contextmanager
@@ -76,7 +83,7 @@ def warm_up(module: str) -> None:
 
     if (kept := _KEPT.get()) and cpu_count() > 1:
         kept.start(1)
-        kept.pools[0].submit(_import, module)
+        kept.pools[0].submit(_prepare, module)
 
 
 @contextmanager
@@ -91,31 +98,45 @@ def _helpers() -> Iterator[Helpers]:
 def shared(
     processes: int, work: Callable[..., Any], jobs: Iterator[Any], *only_here: Any
 ) -> Iterator[tuple[Any, Any]]:
-    """This process does a job whenever the helpers have enough in hand, and it does the last."""
+    """This process does a job whenever the helpers have enough in hand.
+
+    It does the last one, and then takes back any that a busy helper has not begun.
+    """
     from threadpoolctl import threadpool_limits
 
     ahead: deque[Any] = deque()
-    running: dict[Future[Path], tuple[int, Any]] = {}
+    queues: list[deque[Sent]] = [deque() for _ in range(processes - 1)]
     with _helpers() as helpers:
         while True:
-            ahead.extend(islice(jobs, processes - len(ahead)))
-            load = Counter(helper for helper, _ in running.values())
-            least = min(range(processes - 1), key=load.__getitem__)
-            if done := [future for future in running if future.done()]:
-                _, job = running.pop(done[0])
-                yield job, _take(done[0].result())
-            elif len(ahead) > 1 and load[least] < 1 + (len(ahead) == processes):
-                job = ahead.popleft()
-                running[helpers.submit(least, work, job)] = least, job
+            ahead.extend(islice(jobs, 2 - len(ahead)))
+            least = min(range(processes - 1), key=lambda helper: len(queues[helper]))
+            longest = max(queues, key=len)
+            if done := next((queue for queue in queues if queue and queue[0].future.done()), None):
+                done[0].future.result()
+                job, path, _ = done.popleft()
+                yield job, _take(path.with_suffix(".done"))
+            elif len(ahead) > 1 and len(queues[least]) < _QUEUED:
+                queues[least].append(helpers.submit(least, work, ahead.popleft()))
             elif ahead:
                 with threadpool_limits(1):
                     result = work(job := ahead.popleft(), *only_here)
                 yield job, result
                 del result
-            elif running:
-                wait(running, return_when=FIRST_COMPLETED)
+            elif len(longest) > 1 and (claimed := _claim(longest[-1].path)):
+                claimed.unlink()
+                ahead.append(longest.pop().job)
+            elif longest:
+                wait([queue[0].future for queue in queues if queue], return_when=FIRST_COMPLETED)
             else:
                 return
+
+
+def _claim(path: Path) -> Path | None:
+    """Only one process can rename a job's file, and that one does the job."""
+    try:
+        return path.rename(path.with_suffix(".claimed"))
+    except (FileNotFoundError, FileExistsError, PermissionError):
+        return None
 
 
 def _store(path: Path, content: Any) -> None:
@@ -132,14 +153,17 @@ def _take(path: Path) -> Any:
     return content
 
 
-def _do(path: Path) -> Path:
-    work, job = _take(path)
-    _store(path, work(job))
-    return path
+def _do(path: Path) -> None:
+    if claimed := _claim(path):
+        work, job = _take(claimed)
+        _store(path.with_suffix(".done"), work(job))
 
 
-def _import(module: str) -> None:
-    import_module(module)  # the module itself cannot be sent back
+def _prepare(module: str) -> None:
+    from psychsim.core.compiling import load_compiler
+
+    import_module(module)
+    load_compiler()
 
 
 def hold_memory() -> None:

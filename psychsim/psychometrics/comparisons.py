@@ -51,8 +51,15 @@ def per_person(rows: pd.DataFrame) -> pd.DataFrame:
     numbers = [
         c for c in ("gain", "trend", *sum(_D_PRIMES.values(), ()), "(by the slope)") if c in rows
     ]
-    people = rows.groupby("person", sort=False)
-    return people[numbers].mean().assign(warned=people["warned"].any())
+    person, people = pd.factorize(rows["person"].to_numpy())
+    found = {}
+    for name in numbers:
+        values = rows[name].to_numpy(float)
+        known = ~np.isnan(values)
+        total, count = np.bincount(person, np.where(known, values, 0)), np.bincount(person, known)
+        found[name] = total / np.where(count, count, np.nan)
+    warned = np.bincount(person, rows["warned"].to_numpy()) > 0
+    return pd.DataFrame(found | {"warned": warned}, pd.Index(people, name="person"))
 
 
 def on_d_prime(samples: Sequence[pd.DataFrame]) -> bool:
@@ -191,8 +198,9 @@ def _compare(
     labels: dict[str, str], samples: list[pd.DataFrame], equivalence: float
 ) -> dict[str, Any]:
     """The results of one row. It is empty if a sample is."""
-    absent = pd.unique(pd.concat([rows["name"][rows["left_out"]] for rows in samples]))
-    samples = [rows[~rows["left_out"]] for rows in samples]
+    absent = pd.unique(np.concatenate([r["name"].to_numpy()[r["left_out"]] for r in samples]))
+    if len(absent):
+        samples = [rows[~rows["left_out"]] for rows in samples]
     people = [per_person(rows) for rows in samples]
     shared = people[0].index.intersection(people[-1].index, sort=False)
     # The same subjects in two groups are the same people in two conditions.

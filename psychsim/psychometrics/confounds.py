@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from psychsim.core.arrays import IntArray
+from psychsim.core.arrays import FloatArray, IntArray
 from psychsim.psychometrics.answers import Answers
 from psychsim.psychometrics.diagnostics import low_levels
-from psychsim.psychometrics.ends import Ends
+from psychsim.psychometrics.ends import ENDS, Ends
 from psychsim.psychometrics.grouping import rank
 from psychsim.psychometrics.posterior import HIGH, LOW, MEDIAN
 from psychsim.psychometrics.sensitivity import by_side
@@ -69,8 +69,8 @@ def confounds(rows: pd.DataFrame, on_thresholds: bool) -> Iterator[str]:
             "low levels are below chance, so these may be yes/no data or have more "
             "alternatives (--chance)"
         )
-    missing = rows[["(first missing)", "(last missing)"]].to_numpy().sum(axis=0)
-    trials = missing + rows[["(first n)", "(last n)"]].to_numpy().sum(axis=0)
+    missing = _at_ends(rows, "missing").sum(axis=0)
+    trials = missing + _at_ends(rows, "n").sum(axis=0)
     (before, after), share = missing / trials, missing.sum() / trials.sum()
     if abs(after - before) > max(
         _MISSING, _SURE * np.sqrt(share * (1 - share) * (1 / trials).sum())
@@ -81,7 +81,7 @@ def confounds(rows: pd.DataFrame, on_thresholds: bool) -> Iterator[str]:
         )
     if not on_thresholds:
         return
-    yield from _bias(rows.dropna(subset=["(first bias)", "(last bias)"]))
+    yield from _bias(_at_ends(rows, "bias"), _at_ends(rows, "bias variance"))
     if "(slope)" in rows and rows["(slope)"].median() > _PEDESTAL:
         yield "the levels seem to lie on a pedestal, which brings every ratio near 1: subtract it"
     if (share := rows["warning"].str.contains(_UNBOUNDED).mean()) > 0.5:
@@ -91,12 +91,15 @@ def confounds(rows: pd.DataFrame, on_thresholds: bool) -> Iterator[str]:
         )
 
 
-def _bias(rows: pd.DataFrame) -> Iterator[str]:
+def _at_ends(rows: pd.DataFrame, name: str) -> FloatArray:
+    return np.column_stack([rows[f"({end} {name})"].to_numpy() for end in ENDS])
+
+
+def _bias(bias: FloatArray, variance: FloatArray) -> Iterator[str]:
     """People lean either way, so it is the squares of their biases that are compared."""
-    if rows.empty:
+    if not (known := ~np.isnan(bias).any(axis=1)).any():
         return
-    bias = rows[["(first bias)", "(last bias)"]].to_numpy()
-    variance = rows[["(first bias variance)", "(last bias variance)"]].to_numpy()
+    bias, variance = bias[known], variance[known]
     squares = bias**2 - variance
     steady = np.maximum(squares.mean(axis=1, keepdims=True), 0)
     z = np.diff(squares).sum() / np.sqrt((2 * variance**2 + 4 * variance * steady).sum())

@@ -154,15 +154,25 @@ class Courses:
         }
 
 
+def spline(points: FloatArray, axis: FloatArray) -> FloatArray:
+    """The matrix that takes values at `points` to their not-a-knot cubic spline along `axis`.
+
+    SciPy's own takes longer to import than a small study takes to analyse.
+    """
+
+    def basis(x: FloatArray) -> FloatArray:
+        return np.hstack([np.vander(x, 4), np.maximum(x[:, None] - points[2:-2], 0) ** 3])
+
+    return basis(axis) @ np.linalg.inv(basis(points))
+
+
 def _posterior(
     points: FloatArray, evidence: FloatArray, prior: tuple[float, float]
 ) -> tuple[Any, ...]:
     """A fine axis, the posterior over it (axis, series), and the log marginal likelihood."""
-    from scipy.interpolate import CubicSpline  # which is slow to import
-
     axis = np.linspace(points[0], points[-1], 240)
     weight = np.exp(-(((axis - prior[0]) / prior[1]) ** 2) / 2)
-    smooth = CubicSpline(points, evidence)(axis)
+    smooth = spline(points, axis) @ evidence
     mass = np.exp(smooth - smooth.max(axis=0)) * (weight / weight.sum())[:, None]
     return axis, mass / mass.sum(axis=0), smooth.max(axis=0) + np.log(mass.sum(axis=0))
 

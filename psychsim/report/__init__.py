@@ -1,1 +1,1 @@
-"""seaborn figures and the HTML page."""
+"""Figures, the HTML pages, and the folders of results."""

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -57,7 +56,8 @@ def band(
     order = np.argsort(x)
     mean, low, high = (back(rows[name].to_numpy()[order]) for name in ("mean", "low", "high"))
     line = {"marker": "o" if len(x) <= 30 else "", "markersize": 4, "markeredgewidth": 0} | line
-    sns.lineplot(x=x[order], y=mean, estimator=None, color=colour, ax=axes, **line)
+    known = ~np.isnan(mean)
+    axes.plot(x[order][known], mean[known], color=colour, **line)
     if len(x) == 1:
         axes.vlines(x, low, high, color=colour)
     else:

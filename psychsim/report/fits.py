@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -153,16 +152,20 @@ def _sides(overview: Overview, key: Key) -> Plate:
     def draw() -> Figure:
         sides = overview.sides
         tasks, groups = key.tasks_in(sides), key.groups_in(sides)
-        palette = {group: key.colour(group) for group in groups}
         figure, axes = panels(len(tasks), sharey=True)
         for task, panel in zip(tasks, axes, strict=True):
             rows = sides[(sides["task"] == task) & sides["group"].isin(groups)].reset_index()
             panel.plot([0, 1], [0, 1], color="0.8", linewidth=0.6, zorder=0)
-            if len(rows):
-                sns.scatterplot(
-                    rows, x="left", y="right", hue="group", palette=palette,
-                    alpha=0.7, s=22, legend=False, ax=panel,
-                )  # fmt: skip
+            shades = list(map(key.colour, rows["group"]))
+            panel.scatter(
+                rows["left"],
+                rows["right"],
+                22,
+                color=shades,
+                alpha=0.7,
+                edgecolor="white",
+                linewidth=0.4,
+            )
             panel.set(xlim=(-0.04, 1.04), ylim=(-0.04, 1.04), title=title(task))
             panel.set(xlabel="Proportion correct on left", ylabel="Proportion correct on right")
         dots = {"marker": "o", "linestyle": ""}

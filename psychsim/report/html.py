@@ -29,7 +29,8 @@ def pictures(plates: Iterable[Plate], write: Write) -> list[dict[str, Any]]:
     """Save the figures' files, and return them as the templates take them."""
     plates, found = list(plates), {}
     # Helpers that a command has started take their share. A cluster may have other fonts.
-    for plate, (files, shown) in Workers(1 + started()).map(_drawn, plates, 0):
+    # A report's slowest figures come late, and it is best to end with quick ones.
+    for plate, (files, shown) in Workers(1 + started()).map(_drawn, plates[::-1], 0):
         for extension, data in files.items():
             write(f"figures/{plate.name}.{extension}", data)
         found[plate.name] = shown | {"title": plate.title, "caption": plate.caption}

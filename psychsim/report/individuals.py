@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import pandas as pd
-
 from psychsim.core.arrays import BoolArray, FloatArray
 from psychsim.psychometrics.curves import BAND_POINTS
 from psychsim.psychometrics.design import Design
@@ -12,6 +10,7 @@ from psychsim.psychometrics.learning import Learned
 
 MOST_SUBJECTS = 30  # of a group
 _MOST_GROUPS, _MOST_TASKS = 12, 12
+_BAND = ["trial", "threshold_low", "threshold", "threshold_high"]
 
 
 class Individual(NamedTuple):
@@ -23,7 +22,7 @@ class Individual(NamedTuple):
     trial: FloatArray  # counted as the curve counts them
     level: FloatArray
     hit: BoolArray
-    band: pd.DataFrame
+    band: FloatArray  # (_BAND, points)
     warned: bool
 
 
@@ -40,6 +39,8 @@ class Individuals:
         names = zip(
             *(joined(table, c) for c in (design.groups, design.subject, design.tasks)), strict=True
         )
+        bands = learned.bands[_BAND].to_numpy(float).reshape(-1, BAND_POINTS, len(_BAND))
+        warned = (table["warning"] != "").tolist()
         for index, (group, subject, task) in enumerate(names):
             room = group in self.kept or len(self.kept) < _MOST_GROUPS
             people = self.kept.setdefault(group, {}) if room else {}
@@ -47,7 +48,6 @@ class Individuals:
                 self.more = True
             elif len(own := people.setdefault(subject, [])) < _MOST_TASKS:
                 time, level, hit = learned.traces[index]
-                band = learned.bands[index * BAND_POINTS :][:BAND_POINTS]
-                trial = 1 + time * (band["trial"].iloc[-1] - 1)
-                warned = table["warning"][index] != ""
-                own.append(Individual(group, subject, task, trial, level, hit, band, warned))
+                band = bands[index].T.copy()
+                trial = 1 + time * (band[0, -1] - 1)
+                own.append(Individual(group, subject, task, trial, level, hit, band, warned[index]))

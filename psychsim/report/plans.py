@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -67,6 +66,8 @@ def _heat_maps(
     """The first key runs across and the second up. Further keys get panels of their own."""
     facets = list(table.groupby([*keys[2:], "task", "group"], sort=False))
     tasks = table["task"].nunique()
+    from seaborn import heatmap
+
     figure, axes = panels(min(len(facets), 2 * MOST), tasks if 1 < tasks <= 4 else 3)
     if len(facets) > len(axes):
         figure.suptitle(f"The first {len(axes)} of {len(facets)} panels. The table has them all.")
@@ -76,7 +77,7 @@ def _heat_maps(
         grid = rows.pivot(index=keys[1], columns=keys[0], values=outcome)
         grid = grid.loc[rows[keys[1]].unique()[::-1], rows[keys[0]].unique()]
         grid = grid.rename(index=lambda v: label(v, 14), columns=lambda v: label(v, 14))
-        sns.heatmap(
+        heatmap(
             grid, annot=max(grid.shape) <= 6, fmt=".3g", cmap="viridis",
             cbar=False, annot_kws={"size": 8}, ax=panel, **limits,
         )  # fmt: skip

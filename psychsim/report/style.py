@@ -11,19 +11,37 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from psychsim.core.errors import InputError
 from psychsim.core.text import printable
-from psychsim.report.fonts import add_fonts, spell_out
+from psychsim.report.fonts import USUAL, add_fonts, spell_out
 
 _TARGET: ContextVar[Any] = ContextVar("target", default=None)
+# seaborn's "colorblind" colours. It is slow to import, so only the figures that need it do.
+_PALETTE = "0173b2 de8f05 029e73 d55e00 cc78bc ca9161 fbafe4 949494 ece133 56b4e9"
+_COLOURS = [to_rgb(f"#{code}") for code in _PALETTE.split()]
 _SETTINGS: Any = {
-    "axes.prop_cycle": cycler(color=sns.color_palette("colorblind")),
+    **dict.fromkeys(["text.color", "axes.edgecolor", "axes.labelcolor"], "0.15"),
+    **dict.fromkeys(["xtick.color", "ytick.color"], "0.15"),
+    **dict.fromkeys(["font.size", "axes.labelsize", "axes.titlesize"], 10.2),
+    **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 9.35),
+    **dict.fromkeys(["axes.linewidth", "xtick.major.width", "ytick.major.width"], 1.25),
+    **dict.fromkeys(["xtick.major.size", "ytick.major.size"], 6),
+    "font.family": "sans-serif",
+    "font.sans-serif": ["Arial", USUAL, "sans-serif"],
+    "figure.facecolor": "white",
+    "axes.facecolor": "white",
+    "axes.grid": False,
+    "axes.axisbelow": True,
+    "lines.solid_capstyle": "round",
+    "patch.edgecolor": "white",
+    "patch.force_edgecolor": True,
+    "axes.prop_cycle": cycler(color=_COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
@@ -36,8 +54,7 @@ _SETTINGS: Any = {
 @contextmanager
 def styled() -> Iterator[None]:
     """Draw and save figures inside this."""
-    settings = {**sns.axes_style("ticks"), **sns.plotting_context("notebook", 0.85), **_SETTINGS}
-    with mpl.rc_context(settings), warnings.catch_warnings():
+    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings(
             "ignore", "Glyph .* missing|Matplotlib currently does not"
         )  # see fonts.py
@@ -91,8 +108,11 @@ def panels(
 def colours(names: Iterable[Any]) -> dict[Any, Any]:
     """A colour for each name, in order. Up to ten are safe for colour-blind readers."""
     names = list(dict.fromkeys(names))
-    palette = sns.color_palette("colorblind" if len(names) <= 10 else "husl", len(names))
-    return dict(zip(names, palette, strict=True))
+    if len(names) <= len(_COLOURS):
+        return dict(zip(names, _COLOURS, strict=False))
+    from seaborn import husl_palette
+
+    return dict(zip(names, husl_palette(len(names)), strict=True))
 
 
 def label(name: object, width: int = 36) -> str:
@@ -110,18 +130,17 @@ def log_axis(axes: Axes, which: str = "y", crowded: bool = False) -> None:
     steps: Any = (1,) if decades > 3 else (1, 2, 5) if decades > 1.2 else (1, 1.5, 2, 3, 4, 5, 7)
     if crowded:
         steps = (1,) if decades > 2.5 else (1, 3) if decades > 1.2 else (1, 2, 5)
-        axis.set_minor_locator(NullLocator())
     narrow = high < 2 * low
     axis.set_major_locator(MaxNLocator(5) if narrow else LogLocator(subs=steps, numticks=12))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 def rendered(figure: Figure) -> dict[str, bytes]:
     """The figure's files, by extension. An SVG leaves its text to the program that shows it."""
 
-    def saved(extension: str, **unsigned: None) -> bytes:
-        figure.savefig(buffer := io.BytesIO(), format=extension, dpi=130, metadata=unsigned)
+    def saved(extension: str, **options: Any) -> bytes:
+        figure.savefig(buffer := io.BytesIO(), format=extension, dpi=130, **options)
         return buffer.getvalue()
 
     foreign = add_fonts(figure)
@@ -130,8 +149,9 @@ def rendered(figure: Figure) -> dict[str, bytes]:
     # While a figure has any engine, even "none", each saving draws it twice.
     with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
-    svg = saved("svg", Date=None, Creator=None)
+    svg = saved("svg", metadata={"Date": None, "Creator": None})
     if foreign:
         spell_out(figure)
         figure.set_layout_engine(engine)
-    return {"png": saved("png", Software=None), "svg": svg}
+    png = saved("png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+    return {"png": png, "svg": svg}

@@ -3,11 +3,16 @@
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Polygon
 
 from psychsim.core.text import file_name
+from psychsim.psychometrics.functions import Function
 from psychsim.report.drawing import Key, Plate, legend
 from psychsim.report.individuals import MOST_SUBJECTS, Individual
 from psychsim.report.overview import Overview
@@ -41,38 +46,18 @@ def _figure(overview: Overview, key: Key, people: dict[str, list[Individual]]) -
     figure = new_figure(width, height, "none")
     figure.subplots_adjust(0.9 / width, 0.6 / height, 1 - 1.7 / width, 1 - 0.3 / height, 0.08, 0.25)
     grid = figure.add_gridspec(rows, columns)
-    curves = np.concatenate([one.band["threshold"] for one in everyone])
+    curves = np.concatenate([one.band[2] for one in everyone])
     low, high = np.quantile(curves, [0.005, 0.995])
     limits = (low / 3, high * 3) if overview.logged else (low - (high - low), high + (high - low))
+    longest = max(one.trial[-1] for one in everyone)
     for index, (subject, own) in enumerate(people.items()):
         panel = figure.add_subplot(grid[divmod(index, columns)])
+        panel.set(xlim=(0, 1.02 * longest), ylim=limits)
         for one in own:
-            colour, band, shown = palette[one.task], one.band, one.level != 0
-            level = function.shown(abs(one.level[shown]))
-            # A line through shuffled levels would hide everything else.
-            adaptive = (
-                np.mean(np.sign(np.diff(one.level[shown])) == np.where(one.hit[shown][:-1], 1, -1))
-                < 0.05
-            )
-            style = (
-                {"linewidth": 0.4}
-                if adaptive
-                else {"linestyle": "", "marker": ".", "markersize": 0.3}
-            )
-            panel.plot(one.trial[shown], level, color=colour, alpha=0.55, **style)
-            panel.fill_between(
-                band["trial"],
-                band["threshold_low"],
-                band["threshold_high"],
-                color=colour,
-                alpha=0.25,
-                linewidth=0,
-            )
-            panel.plot(band["trial"], band["threshold"], color=colour, linewidth=1.6)
+            _draw(panel, one, function, palette[one.task])
         panel.set_title(
             label(subject, 18) + " *" * any(one.warned for one in own), size=8, pad=2, y=1
         )
-        panel.set(xlim=(0, 1.02 * max(one.trial[-1] for one in everyone)), ylim=limits)
         if overview.logged:
             log_axis(panel, crowded=True)
         panel.locator_params("x", nbins=3)
@@ -89,3 +74,19 @@ def _figure(overview: Overview, key: Key, people: dict[str, list[Individual]]) -
     )
     legend(figure, [(task, {"color": colour}) for task, colour in palette.items()], "upper right")
     return figure
+
+
+def _draw(panel: Axes, one: Individual, function: Function, colour: Any) -> None:
+    shown = one.level != 0
+    level, hit = one.level[shown], one.hit[shown]
+    # A line through shuffled levels would hide everything else.
+    adaptive = np.mean(np.sign(np.diff(level)) == np.where(hit[:-1], 1, -1)) < 0.05
+    dots = {"linestyle": "", "marker": ".", "markersize": 0.3}
+    style: Any = {"linewidth": 0.4} if adaptive else dots
+    track = one.trial[shown], function.shown(abs(level))
+    trial, low, curve, high = one.band
+    outline = np.column_stack([[*trial, *trial[::-1]], [*low, *high[::-1]]])
+    # Unlike `plot`, this does not go through the data to set the panel's limits.
+    panel.add_artist(Polygon(outline, color=colour, alpha=0.25, linewidth=0))
+    panel.add_artist(Line2D(*track, color=colour, alpha=0.55, **style))
+    panel.add_artist(Line2D(trial, curve, color=colour, linewidth=1.6))

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
@@ -139,10 +138,12 @@ def fit_recovery(fit: Fit) -> Iterator[Plate]:
 
 
 def _confusion(panel: Axes, rows: pd.DataFrame) -> None:
+    from seaborn import heatmap
+
     names = rows["true"].unique()
     grid = rows.pivot(index="true", columns="chosen", values="share").loc[names, names]
     grid = grid.rename(index=lambda v: label(v, 18), columns=lambda v: label(v, 18))
-    sns.heatmap(
+    heatmap(
         grid, vmin=0, vmax=1, annot=len(names) <= 6, fmt=".0%", cmap="Blues", cbar=False, ax=panel
     )
     panel.set(xlabel="Chosen", ylabel="True")
