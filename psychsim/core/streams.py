@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -16,9 +16,20 @@ from psychsim.core.compiling import njit
 
 def generator(seed: int, group: str, place: int, purpose: str) -> np.random.Generator:
     """The stream that the subject at `place` (from 0) in `group` uses for one purpose."""
+    # These are the words that SeedSequence(seed, spawn_key=(key, place)) takes longer to find.
+    words = np.array((*_words(seed, group, purpose), place), np.uint32)
+    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(words)))
+
+
+@lru_cache
+def _words(seed: int, group: str, purpose: str) -> list[int]:
     digest = hashlib.sha256(f"{group}\0{purpose}".encode()).digest()
-    key = (int.from_bytes(digest[:16], "little") | 1 << 127, place)
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+    key = int.from_bytes(digest[:16], "little") | 1 << 127
+    return [
+        number >> shift & 0xFFFFFFFF
+        for number in (int(seed), key)
+        for shift in range(0, max(number.bit_length(), 128), 32)
+    ]
 
 
 class Streams:

@@ -34,6 +34,14 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     return text, caution
 
 
+def as_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str | None]:
+    """What `decode` makes of the data, in UTF-8. Plain ASCII, which may be long, is not copied."""
+    if data.isascii() and b"\0" not in data:
+        return data.rstrip(b"\x1a"), None
+    text, caution = decode(data, encoding)
+    return text.encode(), caution
+
+
 def _unicode_encoding(data: bytes) -> str | None:
     """The Unicode encoding that `data` is in, or None for a legacy code page or a binary file."""
     for mark, encoding in _MARKS:

@@ -14,10 +14,11 @@ from numba.extending import intrinsic
 
 from psychsim.core.compiling import njit
 
-LANES = 4
+LANES = 8
 VECTOR = {"cache": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 _LN2 = math.log(2)
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(10, -1, -1))
+_DECAY_SERIES = tuple(map(np.float32, _EXP_SERIES[-9:]))
 _LOG_SERIES = tuple(2 / power for power in range(15, 0, -2))
 _FRACTION_BITS = np.uint64(52)
 _ROOT_HALF, _ONE = np.array([math.sqrt(0.5), 1.0]).view(np.uint64)
@@ -46,31 +47,44 @@ def log(x: float) -> float:
     return s * total + np.int32(np.int32(exponent) - 1023) * _LN2
 
 
-@intrinsic
-def add_rows(_: Any, target: Any, at: Any, table: Any, first: Any, weights: Any) -> Any:
-    """`target[at] += Σ_j weights[j] × table[first + j]`, for contiguous rows of LANES floats.
+@njit(**VECTOR, forceinline=True)
+def decay(x: np.float32) -> np.float32:
+    """exp(x) for x up to 0, to about five digits. It is 0 below -11."""
+    small, total = x * np.float32(1 / 16), np.float32(0)
+    for term in _DECAY_SERIES:
+        total = total * small + term
+    for _ in range(4):
+        total *= total
+    return total if x > np.float32(-11) else np.float32(0)
 
-    numba does not treat so short a row as one number, so this says it in LLVM's own terms.
+
+@intrinsic
+def add_between(_: Any, target: Any, at: Any, table: Any, place: Any, part: Any, scale: Any) -> Any:
+    """`target[at] += scale × (table[place], moved by `part` of the way to the next row)`.
+
+    The arrays are contiguous, with rows of LANES single-precision numbers, and `scale` has a factor
+    for each half of a row. numba does not treat so short a row as one number, so this says it in
+    LLVM's own terms.
     """
 
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:
-        row = ir.VectorType(ir.DoubleType(), LANES)
+        row, fast = ir.VectorType(ir.FloatType(), LANES), {"flags": ["contract"]}
 
         def address(array: int, index: Any) -> Any:
             data = context.make_array(signature.args[array])(context, builder, given[array]).data
-            return builder.gep(data, [builder.mul(index, index.type(LANES))])
+            return builder.gep(builder.bitcast(data, row.as_pointer()), [index])
 
-        def load(pointer: Any) -> Any:
-            return builder.load(builder.bitcast(pointer, row.as_pointer()), align=8)
+        parts = factors = row(ir.Undefined)
+        for lane in range(LANES):
+            half = builder.extract_value(given[5], lane // (LANES // 2))
+            parts = builder.insert_element(parts, given[4], ir.IntType(32)(lane))
+            factors = builder.insert_element(factors, half, ir.IntType(32)(lane))
+        into, after = address(0, given[1]), builder.add(given[3], given[3].type(1))
+        total, low, high = (
+            builder.load(own, align=4) for own in (into, address(2, given[3]), address(2, after))
+        )
+        value = builder.fadd(low, builder.fmul(parts, builder.fsub(high, low), **fast), **fast)
+        builder.store(builder.fadd(total, builder.fmul(factors, value, **fast), **fast), into, 4)
 
-        into = address(0, given[1])
-        total = load(into)
-        for j in range(len(weights)):
-            weight = row(ir.Undefined)
-            for lane in map(ir.IntType(32), range(LANES)):
-                weight = builder.insert_element(weight, builder.extract_value(given[4], j), lane)
-            term = load(address(2, builder.add(given[3], given[3].type(j))))
-            total = builder.fadd(total, builder.fmul(weight, term, flags=["fast"]), flags=["fast"])
-        builder.store(total, builder.bitcast(into, row.as_pointer()), align=8)
-
-    return types.void(target, types.intp, table, types.intp, weights), generate
+    halves = types.UniTuple(types.float32, 2)
+    return types.void(target, types.intp, table, types.intp, types.float32, halves), generate

@@ -49,20 +49,28 @@ def _beta_binomial(
     """The log probability of one sequence with these counts. Most are small, and whole."""
     found = np.empty(len(a))
     for row in range(len(a)):
-        found[row] = _log_rising(a[row], hits[row]) + _log_rising(b[row], misses[row])
-        found[row] -= _log_rising(a[row] + b[row], hits[row] + misses[row])
+        right, wrong, total = hits[row], misses[row], a[row] + b[row]
+        if right + wrong > 60 or right != int(right) or wrong != int(wrong):
+            found[row] = _log_rising(a[row], right) + _log_rising(b[row], wrong)
+            found[row] -= _log_rising(total, right + wrong)
+        else:
+            both = _rising(a[row], int(right)) * _rising(b[row], int(wrong))
+            found[row] = math.log(both / _rising(total, int(right + wrong)))
     return found
 
 
 @njit(cache=True)
-def _log_rising(start: float, count: float) -> float:
-    """The log of start (start + 1) (start + 2) ..., with `count` factors."""
-    if count > 60 or count % 1:
-        return math.lgamma(start + count) - math.lgamma(start)
+def _rising(start: float, count: int) -> float:
+    """start (start + 1) (start + 2) ..., with `count` factors."""
     product = 1.0
-    for step in range(int(count)):
+    for step in range(count):
         product *= start + step
-    return math.log(product)
+    return product
+
+
+@njit(cache=True)
+def _log_rising(start: float, count: float) -> float:
+    return math.lgamma(start + count) - math.lgamma(start)
 
 
 def cohort_prior(evidence: FloatArray) -> tuple[float, ...]:

@@ -116,17 +116,20 @@ def sorting(*keys: Any) -> Any:
 @njit(cache=True)
 def totals(numbers: IntArray, values: Any, size: int) -> FloatArray:
     """The sum of the values with each number below `size`. Rows with other numbers are left out."""
-    found = np.zeros(size)
-    for row, value in enumerate(numbers):
-        if 0 <= value < size:
-            found[value] += values[row]
+    found, row = np.zeros(size), 0
+    while row < len(numbers):  # a run of one number is added up without going back to memory
+        own, total = numbers[row], 0.0
+        while row < len(numbers) and numbers[row] == own:
+            row, total = row + 1, total + values[row]
+        if 0 <= own < size:
+            found[own] += total
     return found
 
 
 def per_name(column: pd.Series, read: Callable[[Any], Any]) -> Any:
     """What `read` makes of each row's name."""
     codes = combinations(_comparable(column))
-    return np.array([read(name) for name in column.iloc[first_rows(codes)]])[codes]
+    return np.array([read(name) for name in column.iloc[first_rows(codes)]]).take(codes)
 
 
 def joined(table: pd.DataFrame, columns: Sequence[str], default: str = "all") -> Any:

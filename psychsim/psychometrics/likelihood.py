@@ -8,11 +8,11 @@ import numpy as np
 
 from psychsim.core.arrays import FloatArray, IntArray
 from psychsim.core.compiling import njit
-from psychsim.core.vectors import LANES, VECTOR, add_rows, exp, log
+from psychsim.core.vectors import LANES, VECTOR, add_between, decay, exp, log
 from psychsim.psychometrics.functions import Form, lapse_rate, probabilities
 
 DRIVE_SD = 3.0  # of the prior on a cell's drive
-LAPSES = LANES  # on a grid; the processor weighs that many at once
+LAPSES = LANES // 2  # on a grid; the processor weighs their hits and misses at once
 _SCATTERS = 0.1, 0.3, 0.7, 1.5, 3.5, 8.0  # SDs of a series' thresholds, in drives
 _REACH, _PER_DRIVE = 12, 128  # a table covers drives up to ± the first, at the second to a unit
 
@@ -32,7 +32,7 @@ def table_of(form: Form, guess: float, logits: tuple[float, ...]) -> FloatArray:
     drives = np.arange(-_REACH * _PER_DRIVE, _REACH * _PER_DRIVE + 2) / _PER_DRIVE
     lapses = lapse_rate(form, guess, np.array(logits)).repeat(len(drives))
     p = probabilities(form, np.full(len(lapses), guess), lapses, np.tile(drives, len(logits)))[0]
-    return np.log([p, 1 - p]).reshape(2, len(logits), -1).transpose(2, 0, 1).copy()
+    return np.log([p, 1 - p]).reshape(2, len(logits), -1).transpose(2, 0, 1).astype(np.float32, "C")
 
 
 @njit(**VECTOR, forceinline=True)
@@ -76,55 +76,67 @@ def weigh(
     of its normalising constant, its mean and its variance.
     """
     _, points, shapes = density.shape
-    slope_at, drive_at, places = np.empty((3, points * slopes.shape[1]))
-    heights, (most, total, mean, square) = np.empty((points, shapes)), np.empty((4, shapes))
+    count = points * slopes.shape[1]
+    (slope_at, drive_at, places), below = np.empty((3, count)), np.empty(count, np.int32)
+    parts, sums = np.empty(count, np.float32), np.empty((count, 2, LAPSES), np.float32)
     for c in range(len(cells)):
-        axis = drives[c]
         for g in range(points):
-            width = axis[min(g + 1, points - 1)] - axis[max(g - 1, 0)]
-            heights[g] = log(width) - (axis[g] / DRIVE_SD) ** 2 / 2
             for s in range(slopes.shape[1]):
                 slope_at[g * slopes.shape[1] + s] = slopes[c, s]
-                drive_at[g * slopes.shape[1] + s] = axis[g]
+                drive_at[g * slopes.shape[1] + s] = drives[c, g]
+        sums[:] = 0
         for row in range(rows.starts[cells[c]], rows.starts[cells[c] + 1]):
-            distance, hits, misses = (
-                rows.position[row] - centres[c],
-                rows.hits[row],
-                rows.misses[row],
-            )
-            for i in range(len(places) if linear else 0):
+            distance = rows.position[row] - centres[c]
+            for i in range(count if linear else 0):
                 places[i] = _place(slope_at[i] * (exp(distance + drive_at[i] / slope_at[i]) - 1))
-            for i in range(0 if linear else len(places)):
+            for i in range(0 if linear else count):
                 places[i] = _place(slope_at[i] * distance + drive_at[i])
-            for i in range(len(places)):
-                part = places[i] - np.floor(places[i])
-                weights = hits - hits * part, misses - misses * part, hits * part, misses * part
-                add_rows(heights, i, table, 2 * int(places[i]), weights)
+            for i in range(count):
+                below[i] = np.int32(places[i])
+                parts[i] = places[i] - below[i]
+            answers = np.float32(rows.hits[row]), np.float32(rows.misses[row])
+            for i in range(count):
+                add_between(sums, i, table, below[i], parts[i], answers)
+        heights = density[c].reshape(count, LAPSES)
+        for i in range(count):
+            for k in range(LAPSES):
+                heights[i, k] = sums[i, 0, k] + sums[i, 1, k]
+        _normalise(drives[c], density[c], summary[c])
+
+
+@njit(**VECTOR)
+def _normalise(axis: FloatArray, heights: FloatArray, summary: FloatArray) -> None:
+    """Turn one cell's log likelihoods (drives, shapes) into posteriors, and fill `summary`."""
+    points, shapes = heights.shape
+    work = np.zeros((4, shapes), np.float32)
+    most, total, mean, square = work[0], work[1], work[2], work[3]
+    most[:] = -math.inf
+    for g in range(points):
+        width = axis[min(g + 1, points - 1)] - axis[max(g - 1, 0)]
+        prior = np.float32(log(width) - (axis[g] / DRIVE_SD) ** 2 / 2)
         for k in range(shapes):
-            most[k], total[k], mean[k], square[k] = heights[0, k], 0, 0, 0
-        for g in range(points):
-            for k in range(shapes):
-                most[k] = heights[g, k] if heights[g, k] > most[k] else most[k]
-        for g in range(points):
-            for k in range(shapes):
-                heights[g, k] -= most[k]
-        flat = heights.reshape(-1)
-        for i in range(len(flat)):
-            flat[i] = exp(flat[i]) * (flat[i] > -11)
-        for g in range(points):
-            drive = axis[g]
-            for k in range(shapes):
-                mass = heights[g, k]
-                total[k] += mass
-                mean[k] += mass * drive
-                square[k] += mass * drive**2
+            heights[g, k] = height = heights[g, k] + prior
+            most[k] = height if height > most[k] else most[k]
+    for g in range(points):
         for k in range(shapes):
-            summary[c, 0, k], total[k] = most[k] + log(total[k]), 1 / total[k]
-            summary[c, 1, k] = mean[k] * total[k]
-            summary[c, 2, k] = square[k] * total[k] - (mean[k] * total[k]) ** 2
-        for g in range(points):
-            for k in range(shapes):
-                density[c, g, k] = heights[g, k] * total[k]
+            heights[g, k] -= most[k]
+    flat = heights.reshape(-1)
+    for i in range(len(flat)):
+        flat[i] = decay(flat[i])
+    for g in range(points):
+        drive = np.float32(axis[g] - axis[points // 2])
+        for k in range(shapes):
+            mass = heights[g, k]
+            total[k] += mass
+            mean[k] += mass * drive
+            square[k] += mass * drive * drive
+    for k in range(shapes):
+        summary[0, k], total[k] = most[k] + log(np.float64(total[k])), 1 / total[k]
+        summary[1, k] = mean[k] * total[k] + axis[points // 2]
+        summary[2, k] = square[k] * total[k] - (mean[k] * total[k]) ** 2
+    for g in range(points):
+        for k in range(shapes):
+            heights[g, k] *= total[k]
 
 
 @njit(**VECTOR)

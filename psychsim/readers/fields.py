@@ -190,7 +190,7 @@ def _likeliest(columns: list[str], chosen: Mapping[str, str]) -> list[str]:
 def _best(sheet: Sheet, field: str, columns: list[str], trials: Any, notes: list[str]) -> Any:
     """The fullest of the columns that can be read as the field, provided that they agree."""
     if len(columns) == 1 and field not in ("side", "response"):
-        return columns[0] if sheet.table[columns[0]][trials].notna().any() else None
+        return columns[0] if (sheet.table[columns[0]].notna().to_numpy() & trials).any() else None
     read = {}
     for column in columns:
         try:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from psychsim.core.errors import InputError
-from psychsim.core.text import decode
+from psychsim.core.text import as_utf8
 from psychsim.readers import fields, programs
 from psychsim.readers.account import Account
 from psychsim.readers.formats.delimited import read_delimited
@@ -93,7 +93,7 @@ class Opener:
                     return list(read_workbook(path, self.familiar, notes))
                 if start.startswith(b"MATLAB ") and path.suffix.lower() not in (".csv", ".txt"):
                     return read_matlab(path, self.familiar, notes)
-                text, caution = decode(start + file.read(), self.encoding)
+                data, caution = as_utf8(start + file.read(), self.encoding)
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}. Close it elsewhere, or copy it.") from None
         except InputError:
@@ -108,12 +108,11 @@ class Opener:
                 f"{place}: not a text table. Save it as CSV, xlsx or Parquet."
             ) from None
         notes += [f"{place} {caution}"] * bool(caution)
-        if is_json(text):
-            return read_json(place, path.stem, text)
-        if is_eprime(text):
-            return [read_eprime(place, path.stem, text)]
-        data = text.encode()
-        del text  # it may be large
+        head = data[:4000].decode(errors="ignore")
+        if is_json(head):
+            return read_json(place, path.stem, data.decode())
+        if is_eprime(head):
+            return [read_eprime(place, path.stem, data.decode())]
         return [Sheet(place, path.stem, *read_delimited(place, data, self.familiar))]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from psychsim.core.arrays import BoolArray
 from psychsim.core.errors import InputError, not_known
 from psychsim.core.stages import MISSING
 from psychsim.readers import fields, values
@@ -55,12 +56,21 @@ def _drop_blanks(sheet: Sheet, account: Account) -> None:
     table = sheet.table
     unnamed = [c for c in table if c.startswith("(column ") and table[c].isna().all()]
     table = table.drop(columns=unnamed)
-    table = account.keep(table, table.notna().any(axis=1).to_numpy(), "empty")
+    table = account.keep(table, _any_in(table), "empty")
     text = [column for column in table if not pd.api.types.is_numeric_dtype(table[column])]
     repeats = np.full(len(table), len(text) == len(table.columns) and not sheet.numbered)
     for column in [c for c in text if not c.startswith("(column ")][:3]:
         repeats &= values.spell(table[column], column) if repeats.any() else False
     sheet.table = account.keep(table, ~repeats, "repeating the header")
+
+
+def _any_in(table: pd.DataFrame) -> BoolArray:
+    """Which rows have any cell filled."""
+    filled = np.zeros(len(table), bool)
+    for _, column in table.items():
+        if not filled.all():
+            filled |= column.notna().to_numpy()
+    return filled
 
 
 def _cells(sheet: Sheet, name: str, named: bool) -> Any:
@@ -83,8 +93,7 @@ def _read(sheet: Sheet, named: set[str], account: Account) -> pd.DataFrame:
     chosen = sheet.chosen
     # Rows that are not trials may hold anything, so they go before the others are read.
     if levels := [chosen[name] for name in ("level", *fields.SIDED) if name in chosen]:
-        shown = sheet.table[levels].notna().any(axis=1).to_numpy()
-        sheet.table = account.keep(sheet.table, shown, "with no level")
+        sheet.table = account.keep(sheet.table, _any_in(sheet.table[levels]), "with no level")
     unanswered = _keep_trials(sheet, levels, account)
     if "level" in chosen:
         shown = ~np.isnan(_cells(sheet, "level", True))

@@ -4,6 +4,7 @@ import io
 import math
 import textwrap
 import warnings
+from bisect import bisect
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -127,9 +128,8 @@ def log_axis(axes: Axes, which: str = "y", crowded: bool = False) -> None:
     getattr(axes, f"set_{which}scale")("log")
     low, high = axis.get_view_interval()
     decades = math.log10(high / low) * (1.7 if which == "x" else 1)  # numbers are wider than tall
-    steps: Any = (1,) if decades > 3 else (1, 2, 5) if decades > 1.2 else (1, 1.5, 2, 3, 4, 5, 7)
-    if crowded:
-        steps = (1,) if decades > 2.5 else (1, 3) if decades > 1.2 else (1, 2, 5)
+    choices = (1, 1.5, 2, 3, 4, 5, 7), (1, 2, 5), (1, 3), (1,)
+    steps = choices[1 + bisect((1.2, 2.5), decades) if crowded else bisect((1.2, 3, 5), decades)]
     narrow = high < 2 * low
     axis.set_major_locator(MaxNLocator(5) if narrow else LogLocator(subs=steps, numticks=12))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
