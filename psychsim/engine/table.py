@@ -42,7 +42,7 @@ def trial_tables(
     protocol: Protocol, record: Record, blocks: list[Block], clock: Clock
 ) -> Iterator[pa.Table]:
     """Each holds whole subjects, and is made when it is asked for."""
-    stacked = Block(*map(np.array, zip(*blocks, strict=True)))
+    stacked = [np.array(field) for field in zip(*blocks, strict=True)]
     before = np.cumsum(record.earlier) - record.earlier
     starts = np.flatnonzero(np.diff(before // ROWS_AT_A_TIME, prepend=-1))
     for start, stop in pairwise([*starts, len(before)]):
@@ -61,7 +61,7 @@ def joined(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
 
 
 def _table(protocol: Protocol, record: Record, blocks: Any, clock: Clock, rows: slice) -> pa.Table:
-    """`blocks` is a Block of arrays, and `rows` are the subjects' places in the batch."""
+    """`blocks` has an array for each field of Block, and `rows` are places in the batch."""
     cohort, schedule, names = record.cohort, record.schedule, protocol.names
     session, day, phase, first_steps, lengths, scores = blocks
     lengths = lengths.T[rows].copy()  # (subjects, blocks)

@@ -22,9 +22,16 @@ from psychsim.actors.parametric import Parametric
 class Mortal(Parametric):
     def setup(self):
         if mishap := os.environ.get("MISHAP"):
+            Path("begun").touch()
             while len(list(Path("run").glob("trials/*"))) < 2:
                 time.sleep(0.05)
             os.kill(os.getpid(), getattr(signal, mishap))
+        super().setup()
+
+class Patient(Parametric):
+    def setup(self):
+        while os.environ.get("MISHAP") and not Path("begun").exists():
+            time.sleep(0.05)
         super().setup()
 """
 GROUPS = {"first": {}, "second": {}, "last": {"actor": "mortal:Mortal"}}
@@ -61,8 +68,8 @@ def assert_resumes(study, out):
     ],
 )
 def test_a_run_that_was_stopped_is_completed(study, mishap, workers, status, message):
-    if workers == 2:  # the first two batches go to the helper
-        groups = {name: GROUPS[name] for name in ("first", "last", "second")}
+    if workers == 2:  # two batches go to the helper, and the third waits until it has begun both
+        groups = {"first": {}, "last": GROUPS["last"], "second": {"actor": "mortal:Patient"}}
         study = saved(design({"procedure": "staircase"}, groups=groups, probe=3), study.parent)
     words = "run", study, "--out", "run", "--workers", str(workers)
     stopped = subprocess.run(
