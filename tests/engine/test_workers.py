@@ -84,6 +84,19 @@ def test_jobs_are_shared_with_a_helper_and_can_come_back_in_order():
     assert found[-1][1] == os.getpid()
 
 
+def test_jobs_that_a_busy_helper_has_not_begun_are_taken_back_and_done_once(tmp_path):
+    here = os.getpid()
+
+    def work(job):
+        (tmp_path / str(job)).touch(exist_ok=False)
+        deadline = time.monotonic() + 60
+        while job == 0 and len(list(tmp_path.iterdir())) < 6 and time.monotonic() < deadline:
+            time.sleep(0.02)
+        return os.getpid() == here
+
+    assert list(Workers(2).in_order(work, range(6), 0)) == [False] + [True] * 5
+
+
 def test_a_small_run_starts_no_workers():
     assert (Workers().worth(seconds=1), Workers(2).worth(seconds=1)) == (1, 2)
 

@@ -6,11 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.interpolate import CubicSpline
 from scipy.special import comb, logsumexp
 
-from psychsim.core.vectors import exp, log
+from psychsim.core.vectors import decay, exp, log
 from psychsim.psychometrics import grouping
 from psychsim.psychometrics.counts import Counts
+from psychsim.psychometrics.curves import spline
 from psychsim.psychometrics.dispersion import _beta_binomial
 from psychsim.psychometrics.functions import choose_function, lapse_rate, probabilities
 from psychsim.psychometrics.likelihood import DRIVE_SD, Rows, quantiles, table_of, weigh
@@ -20,6 +22,19 @@ def test_exp_and_log_are_good_to_twelve_digits():
     x = np.random.default_rng(1).normal(size=3000) * np.repeat([1e-3, 1, 150], 1000)
     np.testing.assert_allclose([exp(each) for each in x], np.exp(x), rtol=1e-12)
     np.testing.assert_allclose([log(each) for each in np.exp(x)], x, atol=1e-12)
+
+
+def test_decay_is_good_to_five_digits_and_ends_at_zero():
+    x = np.linspace(-10.99, 0, 500, dtype=np.float32)
+    np.testing.assert_allclose([decay(each) for each in x], np.exp(x), rtol=1e-5)
+    assert [decay(np.float32(far)) for far in (-11.01, -1e3, -1e9, -np.inf)] == [0] * 4
+
+
+def test_the_spline_is_scipys():
+    points, axis = np.log(np.geomspace(0.02, 5, 9)), np.linspace(np.log(0.02), np.log(5), 50)
+    values = np.random.default_rng(1).normal(size=(9, 3)) * 100
+    expected = CubicSpline(points, values)(axis)
+    np.testing.assert_allclose(spline(points, axis) @ values, expected, atol=1e-7)
 
 
 @pytest.mark.parametrize("name", ["weibull", "normal"])

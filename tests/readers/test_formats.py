@@ -16,6 +16,7 @@ from support import answered, weibull
 
 import psychsim
 from psychsim import InputError
+from psychsim.core.text import as_utf8
 
 LEVELS = np.tile([0.05, 0.1, 0.2, 0.4, 0.8], 12)
 CLEAN = answered(LEVELS, weibull(LEVELS, 0.2)).astype({"correct": int})[["level", "correct"]]
@@ -300,3 +301,12 @@ def test_small_files_that_would_unpack_into_huge_tables_are_refused(tmp_path):
     for path in tmp_path.iterdir():
         with pytest.raises(InputError, match="limit|too deeply"):
             psychsim.read_trials(path)
+
+
+@given(
+    st.text("ab,\r\né€", max_size=20),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-32"]),
+    st.sampled_from(["", "\x1a"]),  # which old programs put at the end
+)
+def test_text_is_the_same_in_every_unicode_encoding(text, encoding, end):
+    assert as_utf8((text + end).encode(encoding)) == (text.encode(), None)
