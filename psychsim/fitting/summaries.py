@@ -160,7 +160,8 @@ def _answers(trials: Trials, stages: Stages, count: int) -> list[FloatArray]:
     subject, right = trials.subject[known], trials.right[known]
     total = np.bincount(subject, minlength=count)
     total = np.where(total > 0, total, np.nan)
-    repeats = np.bincount(subject[1:], right[1:] == right[:-1], count)
+    again = (right[1:] == right[:-1]) & (subject[1:] == subject[:-1])
+    repeats = np.bincount(subject[1:], again, count)
     return [abs(np.bincount(subject, right, count) / total - 0.5), repeats / total]
 
 

@@ -131,7 +131,8 @@ def log_axis(axes: Axes, which: str = "y", crowded: bool = False) -> None:
     choices = (1, 1.5, 2, 3, 4, 5, 7), (1, 2, 5), (1, 3), (1,)
     steps = choices[1 + bisect((1.2, 2.5), decades) if crowded else bisect((1.2, 3, 5), decades)]
     narrow = high < 2 * low
-    axis.set_major_locator(MaxNLocator(5) if narrow else LogLocator(subs=steps, numticks=12))
+    most = 5 if which == "x" and len(steps) == 1 else 12
+    axis.set_major_locator(MaxNLocator(5) if narrow else LogLocator(subs=steps, numticks=most))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_locator(NullLocator())
 

@@ -98,3 +98,9 @@ def test_a_scorer_that_favours_one_of_two_identical_theories_decides_nothing():
 
     found = choice.probabilities(shares(100), [shares(2000), shares(2000)], np.zeros(2))
     assert found == pytest.approx([0.5, 0.5], abs=0.25)
+
+
+def test_a_first_answer_does_not_repeat_the_last_one_of_somebody_else():
+    subject, right, ones = np.repeat([0, 1], 4), np.array([0.0, 0, 0, 1, 1, 0, 1, 0]), np.ones(8)
+    found = summarised(Trials(subject, 0 * subject, ones, ones, ones, right), stages(1), 2)
+    assert found.habits[:, -1].tolist() == [2 / 4, 0]
