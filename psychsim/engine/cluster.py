@@ -46,6 +46,7 @@ def _cluster(
     address: str, modules: tuple[Path, ...]
 ) -> Iterator[tuple[Callable[..., Future[Any]], Callable[[], int]]]:
     try:
+        import dask
         from distributed import Client, KilledWorker
     except ImportError:
         raise InputError('--scheduler needs Dask. Run: pip install ".[cluster]"') from None
@@ -56,7 +57,8 @@ def _cluster(
             f"--scheduler {address}: could not connect ({error}). Start `dask scheduler` and "
             "give the address that it prints."
         ) from None
-    with client:
+    # Jobs carry their trials, because workers may not see our files. Dask would advise against it.
+    with client, dask.config.set({"distributed.admin.large-graph-warning-threshold": "1GB"}):
         if not client.nthreads():
             notify(f"The scheduler at {address} has no workers yet. Waiting for one.")
             client.wait_for_workers(1)

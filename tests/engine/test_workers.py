@@ -77,6 +77,11 @@ def test_one_worker_two_and_a_cluster_give_the_same_analysis(monkeypatch, schedu
             pd.testing.assert_frame_equal(getattr(found, name), getattr(whole, name), rtol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:The scheduler at", "error:Sending large graph")
+def test_a_job_as_large_as_a_part_of_a_log_goes_to_a_cluster_without_a_warning(scheduler):
+    assert list(Workers(scheduler=scheduler).in_order(len, [bytes(20_000_000)], 0)) == [20_000_000]
+
+
 def test_jobs_are_shared_with_a_helper_and_can_come_back_in_order():
     found = list(Workers(2).in_order(lambda job: (job, os.getpid()), iter(range(9)), 0))
     assert [job for job, _ in found] == list(range(9))
