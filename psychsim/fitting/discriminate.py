@@ -13,7 +13,13 @@ from psychsim.fitting.conclusions import conclude_designs
 from psychsim.fitting.data.stages import stages_of
 from psychsim.fitting.evaluation.classifier import Classifier, confusion_table
 from psychsim.fitting.evaluation.curves import predicted, stacked
-from psychsim.fitting.evaluation.statistics import Cohorts, Pool, draw_cohorts, make_pool
+from psychsim.fitting.evaluation.statistics import (
+    Cohorts,
+    Pool,
+    draw_cohorts,
+    halve_pool,
+    make_pool,
+)
 from psychsim.fitting.inference.importance import density_ratio
 from psychsim.fitting.inference.priors import Population, Theory, theories
 from psychsim.fitting.inference.simulations import (
@@ -100,10 +106,8 @@ def _try_design(
         for plan in schedules(protocol)
     }
     simulated = simulator.run([(theory, None) for theory in rivals], stages, count)
-    training, testing = (
-        [make_pool({group: each[group][half] for group in stages}, stages) for each in simulated]
-        for half in (slice(count // 2), slice(count // 2, None))
-    )
+    pools = [make_pool(subjects, stages) for subjects in simulated]
+    training, testing = zip(*map(halve_pool, pools), strict=True)
     random = np.random.default_rng(protocol.seed)
     rows = []
     tables = []

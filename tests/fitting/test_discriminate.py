@@ -33,19 +33,18 @@ def test_roving_tells_a_dual_critic_from_an_uncertain_one_and_blocking_does_not(
 
 
 @pytest.mark.slow
-def test_accuracy_rises_with_size_and_stays_below_that_of_a_judge_who_knows_the_populations():
+def test_accuracy_is_that_of_an_ideal_judge_and_falls_if_the_priors_may_be_off():
     def model(median):
         return {"acuity": {"distribution": "lognormal", "median": median, "sigma": 0.5}}
 
     phase = {"trials": 300, "procedure": "staircase"}
     study = design(
-        phase, tasks={"t": "generic"}, actor="parametric", models={"a": model(1), "b": model(1.6)}
+        phase, tasks={"t": "generic"}, actor="parametric", models={"a": model(1), "b": model(1.3)}
     )
-    found = psychsim.discriminate(study, sizes=[1, 16], simulations=2000, workers=1).designs
-    ideal = norm.cdf(0.47 / 0.51 * found.subjects**0.5 / 2)  # half of the cohort means' d′
-    assert 0.5 < found.accuracy[0] < found.accuracy[1] - 0.1
-    assert (found.accuracy < ideal + 0.04).all()
-    assert found.accuracy_if_priors_are_off[1] < found.accuracy[1] - 0.05
+    found = psychsim.discriminate(study, sizes=[4, 16], simulations=4000, workers=1).designs
+    ideal = norm.cdf(0.2624 / 0.51 * found.subjects**0.5 / 2)  # half of the cohort means' d′
+    assert found.accuracy.tolist() == pytest.approx(ideal, abs=0.06)
+    assert found.accuracy_if_priors_are_off[1] < found.accuracy[1] - 0.1
 
 
 def test_it_needs_rivals_and_sizes(tmp_path):

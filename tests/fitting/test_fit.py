@@ -51,7 +51,7 @@ def learners(tmp_path_factory):
 def test_learners_are_fitted_by_learning_and_not_by_its_absence(learners):
     folder, said = learners
     models = pd.read_csv(folder / "models.csv", index_col="model")
-    assert models.probability["learning"] > 0.9
+    assert models.probability["learning"] > 0.95
     assert models.adequate.tolist() == models.named.tolist() == [True, False]
     assert "predictive check" in (folder / "methods.md").read_text(encoding="utf-8")
     assert '"steady" is not adequate: the improvement' in said
@@ -59,7 +59,7 @@ def test_learners_are_fitted_by_learning_and_not_by_its_absence(learners):
     assert population.centre["learning", "final_threshold"] == pytest.approx(0.49, rel=0.25)
     assert population.spread["learning", "acuity"] == pytest.approx(0.25, abs=0.13)
     confusion = pd.read_csv(folder / "confusion.csv")
-    assert (confusion.share[confusion.true == confusion.chosen] > 0.85).all()
+    assert (confusion.share[confusion.true == confusion.chosen] > 0.9).all()
     assert "People against each model" in (folder / "report.html").read_text(encoding="utf-8")
 
 
@@ -135,9 +135,7 @@ def test_people_who_get_worse_make_every_learning_model_inadequate():
 
 @pytest.mark.slow
 def test_priors_that_miss_the_people_are_named_and_do_not_decide_between_twins():
-    models = {
-        name: {"acuity": lognormal(median, 0.2)} for name, median in (("a", 1.7), ("b", 1.72))
-    }
+    models = {name: {"acuity": lognormal(median, 0.2)} for name, median in (("a", 1.7), ("b", 2))}
     found = psychsim.fit(STUDY | {"actor": STEADY, "models": models}, people(40), **QUICK)
     assert found.models.probability.max() < 0.95
     assert found.conclusions[0].startswith("The data do not decide")

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from sklearn.ensemble import RandomForestClassifier
 
-from psychsim.core.arrays import FloatArray
-from psychsim.fitting.evaluation.statistics import Cohorts, Pool, draw_cohorts
+from psychsim.core.arrays import FloatArray, IntArray
+from psychsim.fitting.evaluation.statistics import Cohorts, Pool, draw_cohorts, halve_pool
 from psychsim.fitting.inference.importance import density_ratio
 from psychsim.fitting.inference.population import PopulationPrior
 from psychsim.fitting.inference.priors import Theory
@@ -17,7 +17,15 @@ from psychsim.fitting.inference.priors import Theory
 ENOUGH = 0.8  # of cohorts that favour the true theory
 POPULATIONS = 2000  # of each theory, at most one for each subject that was simulated
 TREES = 150
-_SMALLEST_LEAF = 3
+# The fewest cohorts in a leaf. Small leaves suit theories that differ plainly. Where theories
+# overlap, small leaves only follow the noise.
+LEAF_SIZES = (3, 20, 120)
+_TRIAL_TREES = 40  # in the forests that try those sizes
+
+
+class _Examples(NamedTuple):
+    statistics: FloatArray  # (cohorts, statistics)
+    theory: IntArray  # from which each cohort came
 
 
 class Classifier:
@@ -39,16 +47,13 @@ class Classifier:
             return
         random = np.random.default_rng([seed, 1])
         count = min(POPULATIONS, sum(map(len, pools[0].values())))
-        examples = []
-        for theory, pool in zip(theories, pools, strict=True):
-            prior = PopulationPrior(theory, list(pool), theory.prior.sd)
-            populations = prior.populations(random.standard_normal((count, prior.dimensions)))
-            ratios = {group: density_ratio(theory.prior, populations[group]) for group in pool}
-            examples.append(_inputs(draw_cohorts(pool, sizes, count, random, ratios)))
-        self._forest = RandomForestClassifier(
-            TREES, min_samples_leaf=_SMALLEST_LEAF, random_state=int(random.integers(2**31))
+        training, testing = (
+            _draw_examples(theories, halves, sizes, count // 2, random)
+            for halves in zip(*map(halve_pool, pools), strict=True)
         )
-        self._forest.fit(np.vstack(examples), np.arange(len(theories)).repeat(count))
+        leaf_size = _choose_leaf_size(training, testing, random)
+        examples = _draw_examples(theories, pools, sizes, count, random)
+        self._forest = _grow_forest(examples, TREES, leaf_size, random)
 
     def probabilities(self, cohorts: Cohorts) -> FloatArray:
         """(cohorts, theories)"""
@@ -63,6 +68,41 @@ class Classifier:
             chosen = self.probabilities(cohorts).argmax(axis=1)
             rows.append(np.bincount(chosen, minlength=len(by_theory)) / len(chosen))
         return np.array(rows)
+
+
+def _draw_examples(
+    theories: Sequence[Theory],
+    pools: Sequence[Pool],
+    sizes: Mapping[str, int],
+    count: int,
+    random: np.random.Generator,
+) -> _Examples:
+    """`count` cohorts of each theory, each from a population of its own."""
+    statistics = []
+    for theory, pool in zip(theories, pools, strict=True):
+        prior = PopulationPrior(theory, list(pool), theory.prior.sd)
+        populations = prior.populations(random.standard_normal((count, prior.dimensions)))
+        ratios = {group: density_ratio(theory.prior, populations[group]) for group in pool}
+        statistics.append(_inputs(draw_cohorts(pool, sizes, count, random, ratios)))
+    return _Examples(np.vstack(statistics), np.arange(len(theories)).repeat(count))
+
+
+def _choose_leaf_size(training: _Examples, testing: _Examples, random: np.random.Generator) -> int:
+    """The one with the lowest Brier score on cohorts of other subjects."""
+    truth = np.eye(testing.theory.max() + 1)[testing.theory]
+    scores = []
+    for leaf_size in LEAF_SIZES:
+        forest = _grow_forest(training, _TRIAL_TREES, leaf_size, random)
+        scores.append(((forest.predict_proba(testing.statistics) - truth) ** 2).mean())
+    return LEAF_SIZES[np.argmin(scores)]
+
+
+def _grow_forest(
+    examples: _Examples, trees: int, leaf_size: int, random: np.random.Generator
+) -> RandomForestClassifier:
+    seed = int(random.integers(2**31))
+    forest = RandomForestClassifier(trees, min_samples_leaf=leaf_size, random_state=seed)
+    return forest.fit(examples.statistics, examples.theory)
 
 
 def _inputs(cohorts: Cohorts) -> FloatArray:

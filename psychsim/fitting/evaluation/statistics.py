@@ -1,8 +1,9 @@
 """The statistics of a cohort, by which theories are both checked and told apart."""
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -123,6 +124,13 @@ class Subjects:
     def __len__(self) -> int:
         return len(self._values)
 
+    def __getitem__(self, rows: slice) -> Self:
+        part = copy(self)
+        part.drawn = self.drawn[rows]
+        part._known = self._known[rows]
+        part._values = self._values[rows]
+        return part
+
     def measure(self, counts: FloatArray) -> FloatArray:
         """(cohorts, statistics), where `counts` says how often each cohort has each subject."""
         sizes = counts @ self._known
@@ -148,6 +156,12 @@ Pool = Mapping[str, Subjects]  # by group
 
 def make_pool(summaries: Mapping[str, Summaries], stages: Mapping[str, Stages]) -> Pool:
     return {group: Subjects(group, summaries[group], stages[group]) for group in stages}
+
+
+def halve_pool(pool: Pool) -> tuple[Pool, Pool]:
+    first = {group: subjects[: len(subjects) // 2] for group, subjects in pool.items()}
+    second = {group: subjects[len(subjects) // 2 :] for group, subjects in pool.items()}
+    return first, second
 
 
 def as_cohort(pool: Pool) -> Cohorts:
