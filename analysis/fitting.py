@@ -219,24 +219,27 @@ def true_power(observers: Observers, size: int, random: np.random.Generator) -> 
 
 
 def assurance(seed: int, cohorts: int) -> Iterator[object]:
-    """Each pilot is drafted and fitted by the public functions, with `exponential` alone."""
+    """Each pilot is drafted and fitted by the public functions, with `exponential` alone.
+
+    Half of the pilots come from learners who give low power, and half from some who give high.
+    """
     random = np.random.default_rng(seed)
-    truth = true_power(SlowLearners(), 16, random)
-    tally = Tally()
-    widths = []
-    for size in islice(cycle(range(6, 13)), cohorts):
-        pilot = observed_trials(SlowLearners(), size, random)
-        keys = drafted(pilot)
-        keys["models"] = {"exponential": keys["models"]["exponential"]}
-        fit = psychsim.fit(keys, pilot, simulations=800, workers=1, seed=len(widths))
-        row = psychsim.power(fit.protocol, sizes=16, replicates=48, workers=1).power.iloc[0]
-        tally.add("held", row["assurance_low"] <= truth <= row["assurance_high"])
-        tally.add(
-            "plain interval held", row["verdict_power_low"] <= truth <= row["verdict_power_high"]
-        )
-        tally.add("adequate", fit.models["adequate"].item())
-        widths.append(row["assurance_high"] - row["assurance_low"])
-        yield f"True power {truth:.2f}; {tally}; median width {np.median(widths):.2f}"
+    for learners in SlowLearners(gain=0.3), SlowLearners(gain=0.5):
+        truth = true_power(learners, 16, random)
+        tally = Tally()
+        rows = []
+        for size in islice(cycle(range(6, 13)), cohorts // 2):
+            pilot = observed_trials(learners, size, random)
+            keys = drafted(pilot)
+            keys["models"] = {"exponential": keys["models"]["exponential"]}
+            fit = psychsim.fit(keys, pilot, simulations=800, workers=1, seed=len(rows))
+            row = psychsim.power(fit.protocol, sizes=16, replicates=48, workers=1).power.iloc[0]
+            tally.add("held", row["assurance_low"] <= truth <= row["assurance_high"])
+            tally.add("best fit's", row["verdict_power_low"] <= truth <= row["verdict_power_high"])
+            tally.add("adequate", fit.models["adequate"].item())
+            rows.append((row["assurance"], row["assurance_high"] - row["assurance_low"]))
+            middle, width = np.median(rows, axis=0)
+            yield f"True power {truth:.2f}; {tally}; median {middle:.2f}, and width {width:.2f}"
 
 
 def lognormal(median: float, sigma: float) -> dict[str, Any]:

@@ -3,9 +3,10 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveInt, model_validator
+from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt, model_validator
 
 from psychsim.core.errors import Problem
+from psychsim.core.plan import Plan
 from psychsim.core.settings import NUMBER, Settings, Share
 
 
@@ -54,7 +55,17 @@ class Effect(Settings):
     def reversed(self) -> Self:
         """With the second sample first."""
         change = math.pow(self.change, -1) if self.outcome == "threshold" else -self.change
-        return self.model_copy(update={"change": change, "cohens_d": -self.cohens_d})
+        order = {key: getattr(self, key)[::-1] for key in ("groups", "tasks", "sizes")}
+        return self.model_copy(update={"change": change, "cohens_d": -self.cohens_d, **order})
+
+
+class PlannedEffect(Settings):
+    """One planned contrast in the pilot's people. A ratio is given as its natural logarithm."""
+
+    estimate: float = Field(description="The contrast's value.")
+    standard_error: PositiveFloat = Field(description="That of the estimate.")
+    df: PositiveFloat = Field(description="Its degrees of freedom.")
+    sizes: list[PositiveInt] = Field(min_length=1, description="The people in each of its groups.")
 
 
 class Pilot(Settings):
@@ -68,6 +79,8 @@ class Pilot(Settings):
         None, description="The probability of the models that do not, if any were listed."
     )
     effects: list[Effect] = Field([], description="The pilot's own effects.")
+    plan: Plan | None = Field(None, description="The plan that was tried on the pilot.")
+    contrasts: dict[str, PlannedEffect] = Field({}, description="What that plan found.")
     populations: dict[str, Draws] = Field(
         {}, description="Draws from the posterior, by the name in a distribution's `posterior`."
     )

@@ -16,6 +16,7 @@ from psychsim.core.settings import Settings, Share
 BASELINE = "baseline"  # in `adjust`, each subject's own value at `before`
 _NEED_ANOTHER = ("more", "different", "as much")
 _STAND_ALONE = ("gain", "loss", "change")
+_TWO_SIDED = ("change", "different")
 _HAVE_A_SIZE = ("gain", "loss", "more")
 _HAVE_A_MARGIN = ("no change", "as much", "no gain")
 
@@ -174,6 +175,10 @@ class Contrast(Settings):
     def has_margin(self) -> bool:
         return self.shows in _HAVE_A_MARGIN
 
+    @property
+    def is_two_sided(self) -> bool:
+        return self.shows in _TWO_SIDED
+
     def requirements(self, margin: float, control_gain: float) -> list[Requirement]:
         """What must be true, in the units that are tested. The contrast's own comes first.
 
@@ -260,6 +265,13 @@ class Plan(Settings):
 
     def measure_of(self, contrast: Contrast) -> str:
         return self.conditions[contrast.of[0]].measure
+
+    def find_requirements(self, name: str, equivalence: float) -> list[Requirement]:
+        """Of one contrast. `equivalence` is the margin of a ratio that has no `within`."""
+        contrast = self.contrasts[name]
+        size = (contrast.within or equivalence) if contrast.has_margin else contrast.by
+        margin = MEASURES[self.measure_of(contrast)].tested(size) if size else 0
+        return contrast.requirements(margin, control_gain=0)
 
     @model_validator(mode="after")
     def _contrasts_fit_the_conditions(self) -> Self:

@@ -24,7 +24,7 @@ from psychsim.fitting.inference.rounds import (
     recover_parameters,
 )
 from psychsim.fitting.inference.simulations import Simulator, checked_count, warn_if_slow
-from psychsim.fitting.pilot import protocol_to_plan_from
+from psychsim.fitting.pilot import analyse_pilot, protocol_to_plan_from
 from psychsim.protocol.model import Protocol
 from psychsim.study import Study
 
@@ -121,6 +121,7 @@ def fit_study(
     persons = [tables.estimate_people(fit, people, held, random) for fit in fits]
     forecast = by_model([each.forecast for each in persons])
     recovered = by_model(recoveries)
+    results, notes = analyse_pilot(study, protocol)
     return FittedTheories(
         models=models,
         parameters=by_model([each.parameters for each in persons]),
@@ -135,8 +136,8 @@ def fit_study(
         recovered=recovered,
         priors={theory.name: theory.parameters for theory in rivals},
         best=ranked[0].theory.name,
-        protocol=protocol_to_plan_from(ranked, models, people, study),
-        reading=messages,
+        protocol=protocol_to_plan_from(ranked, models, people, results),
+        reading=[*messages, *notes],
         doubts=_doubt_few_simulations(count, usual),
     )
 

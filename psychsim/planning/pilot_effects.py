@@ -1,76 +1,171 @@
-"""A pilot's own effects, and the power that they give with no model at all."""
+"""What the pilot itself found in the tests that a study is sized for."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from psychsim.core.arrays import FloatArray
 from psychsim.core.measures import MEASURES
-from psychsim.core.pilot import Effect, Pilot
+from psychsim.core.pilot import Effect, Pilot, PlannedEffect
+from psychsim.core.plan import Plan
 from psychsim.planning.power import Compared
-from psychsim.psychometrics.analysis import Results
-from psychsim.psychometrics.group.questions import Kind
+from psychsim.planning.t_power import draw_powers
+from psychsim.planning.wording import describe_change
+from psychsim.psychometrics.group.estimate import Estimate
+from psychsim.psychometrics.group.verdicts import EQUIVALENCE
 
-_KINDS = (Kind.LEARNED, Kind.BETWEEN_GROUPS, Kind.BETWEEN_TASKS)  # that `power` can be asked about
-_DRAWS = 4000
+_MOST_RECALLED = 3  # of a pilot's unplanned comparisons
 
 
-def measure_effects(results: Results) -> Iterator[Effect]:
-    """The change behind each verdict, over its SD between people."""
-    for comparison in results.comparisons:
-        question = comparison.question
-        test = comparison.test
-        estimate = comparison.judgement.estimate
-        sizes = [len(sample) for sample in (test.samples[:1] if test.paired else test.samples)]
-        is_usual = question.kind in _KINDS and test.paired == (question.kind == Kind.BETWEEN_TASKS)
-        if not (results.learners and is_usual and min(sizes) > 1 and estimate.is_testable):
-            continue
-        tasks = results.learners.task[question.all_rows]
-        groups = [question.group, *([question.other_group] if question.other_group else [])]
-        yield Effect(
-            groups=groups,
-            tasks=[str(task) for task in dict.fromkeys(tasks)],
-            paired=test.paired,
-            sizes=sizes,
-            outcome="threshold" if test.outcome == "threshold" else "d_prime",
-            change=_rounded(MEASURES[test.outcome].shown(estimate.mean)),
-            cohens_d=_rounded(estimate.t * math.sqrt(sum(1 / size for size in sizes))),
+@dataclass(frozen=True)
+class OwnComparison:
+    """For a study with no plan. The `effect` is None if the pilot had other groups or tasks."""
+
+    pilot: Pilot
+    effect: Effect | None
+
+    @property
+    def suffice(self) -> bool:
+        """Whether a study can be sized from it alone."""
+        return self.effect is not None
+
+    def draw_powers(
+        self, table: pd.DataFrame, alpha: float, random: np.random.Generator
+    ) -> FloatArray:
+        """(draws, the rows of `table`)"""
+        assert self.effect
+        return draw_powers(standardise(self.effect), table["completed"].tolist(), alpha, random)
+
+    def describe(self) -> Iterator[str]:
+        if self.effect:
+            yield f"In the pilot itself, {_describe_effect(self.effect)}."
+
+    def tell_gaps(self) -> Iterator[str]:
+        if not self.effect:
+            yield "The pilot had other groups or tasks, so this test rests on the model."
+            yield from _recall_unplanned(self.pilot)
+
+
+@dataclass(frozen=True)
+class OwnContrasts:
+    """`effects` has those of the plan's contrasts that were measured in the pilot."""
+
+    pilot: Pilot
+    plan: Plan
+    effects: dict[str, PlannedEffect]
+
+    @property
+    def suffice(self) -> bool:
+        """Whether every contrast was measured, and is one t test with no control that must gain."""
+        return all(
+            name in self.effects and len(self.plan.find_requirements(name, EQUIVALENCE)) == 1
+            for name in self.plan.contrasts
         )
 
+    def draw_powers(
+        self, table: pd.DataFrame, alpha: float, random: np.random.Generator
+    ) -> FloatArray:
+        """(draws, the rows of `table`). Bonferroni's correction stands in for Holm's, which makes
+        each power a lower bound.
+        """
+        confirmatory = sum(not contrast.exploratory for contrast in self.plan.contrasts.values())
+        powers = []
+        for name, rows in table.groupby("contrast", sort=False):
+            contrast = self.plan.contrasts[name]
+            level = alpha if contrast.exploratory else alpha / confirmatory
+            (claim,) = self.plan.find_requirements(name, EQUIVALENCE)
+            bounds = None if contrast.is_two_sided else (claim.above, claim.below)
+            sizes = rows["completed"].tolist()
+            powers.append(draw_powers(self.effects[name], sizes, level, random, bounds))
+        return np.hstack(powers)
 
-def _rounded(value: float) -> float:
-    return float(f"{value:.4g}")
+    def describe(self) -> Iterator[str]:
+        for name, effect in self.effects.items():
+            shown = MEASURES[self.plan.measure_of(self.plan.contrasts[name])].shown
+            low, high = Estimate(effect.estimate, effect.standard_error, effect.df).interval()
+            yield (
+                f'In the pilot itself, the contrast "{name}" had a value of '
+                f"{shown(effect.estimate):.3g} (95% interval {shown(low):.3g} to "
+                f"{shown(high):.3g}, from {sum(effect.sizes)} people)."
+            )
+
+    def tell_gaps(self) -> Iterator[str]:
+        unmeasured = [f'"{name}"' for name in self.plan.contrasts if name not in self.effects]
+        if unmeasured:
+            yield (
+                f"The pilot's own value is not known for {', '.join(unmeasured)}. If its people "
+                "can show it, put the plan in the pilot's protocol and fit again."
+            )
+        if not self.effects:
+            yield from _recall_unplanned(self.pilot)
 
 
-def find_effect(pilot: Pilot, compared: Compared) -> Effect | None:
+OwnEffects = OwnComparison | OwnContrasts
+
+
+def find_own_effects(pilot: Pilot, question: Plan | Compared) -> OwnEffects:
+    if isinstance(question, Compared):
+        return OwnComparison(pilot, _find_effect(pilot, question))
+    return OwnContrasts(pilot, question, _find_planned_effects(pilot, question))
+
+
+def _find_effect(pilot: Pilot, compared: Compared) -> Effect | None:
     """The pilot's own result for this comparison, if it had the same groups and tasks."""
     for effect in pilot.effects:
-        same = set(effect.groups) == set(compared.groups) and set(effect.tasks) == set(
-            compared.tasks
-        )
-        if same and effect.paired == compared.paired:
+        same_groups = set(effect.groups) == set(compared.groups)
+        same_tasks = set(effect.tasks) == set(compared.tasks)
+        if same_groups and same_tasks and effect.paired == compared.paired:
             names = effect.tasks if effect.paired else effect.groups
             return effect if names == compared.names else effect.reversed()
     return None
 
 
-def draw_powers(
-    effect: Effect, sizes: list[float], alpha: float, random: np.random.Generator
-) -> FloatArray:
-    """(draws, sizes): the power of a t test, for effects drawn from their posterior.
+def _find_planned_effects(pilot: Pilot, plan: Plan) -> dict[str, PlannedEffect]:
+    """The pilot's own results for those of this plan's contrasts that measure what its did."""
+    tried = pilot.plan
+    if tried is None:
+        return {}
+    effects = {}
+    for name in plan.contrasts:
+        for old_name, effect in pilot.contrasts.items():
+            if old_name in tried.contrasts and _define(tried, old_name) == _define(plan, name):
+                effects[name] = effect
+    return effects
 
-    Under the usual flat prior, the true d is the pilot's times sqrt(χ² / df), plus a normal error.
-    """
-    from scipy.stats import nct, t
 
-    df = sum(size - 1 for size in effect.sizes)
-    error = math.sqrt(sum(1 / size for size in effect.sizes))
-    true_d = random.normal(effect.cohens_d * np.sqrt(random.chisquare(df, _DRAWS) / df), error)
-    samples = len(effect.sizes)
-    completed = np.maximum(sizes, 2)
-    new_df = samples * (completed - 1)
-    critical = t.isf(alpha / 2, new_df)
-    noncentrality = np.minimum(abs(true_d)[:, None] * np.sqrt(completed / samples), 100)
-    wrong_way = np.nan_to_num(nct.sf(critical, new_df, -noncentrality))  # NaN far in the tail
-    return np.minimum(nct.sf(critical, new_df, noncentrality) + wrong_way, 1)
+def _define(plan: Plan, name: str) -> tuple[object, ...]:
+    """All that sets a contrast's value, whatever its names and its claim."""
+    contrast = plan.contrasts[name]
+    of = [plan.conditions[each].model_dump() for each in contrast.of]
+    against = [plan.conditions[each].model_dump() for each in contrast.against or ()]
+    return of, against, contrast.adjust, plan.exclude.model_dump()
+
+
+def standardise(effect: Effect) -> PlannedEffect:
+    """The same comparison, in units of the SD between people."""
+    return PlannedEffect(
+        estimate=effect.cohens_d,
+        standard_error=math.sqrt(sum(1 / size for size in effect.sizes)),
+        df=sum(size - 1 for size in effect.sizes),
+        sizes=effect.sizes,
+    )
+
+
+def _describe_effect(effect: Effect) -> str:
+    names = effect.tasks if effect.paired else effect.groups
+    change = describe_change(names, effect.outcome, effect.change)
+    people = " and ".join(map(str, effect.sizes))
+    return f"{change} (Cohen's d {effect.cohens_d:.2f}, from {people} people)"
+
+
+def _recall_unplanned(pilot: Pilot) -> Iterator[str]:
+    """Those between groups come first."""
+    effects = sorted(pilot.effects, key=lambda effect: -len(effect.groups))
+    for effect in effects[:_MOST_RECALLED]:
+        tasks = "" if effect.paired else f" on {' and '.join(effect.tasks)},"
+        yield f"In the pilot itself,{tasks} {_describe_effect(effect)}."
+    if len(effects) > _MOST_RECALLED:
+        yield "Its other effects are in the protocol, under `pilot`."

@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from psychsim.core.messages import Message, conclusion, warning
-from psychsim.core.pilot import Effect, Pilot
+from psychsim.core.pilot import Pilot
 from psychsim.core.plan import Plan
 from psychsim.engine.simulation import Progress
 from psychsim.planning.assurance import draw_protocols, resampled, with_assurance
 from psychsim.planning.cohorts import Simulation
-from psychsim.planning.pilot_effects import draw_powers, find_effect
+from psychsim.planning.pilot_effects import OwnEffects, find_own_effects
 from psychsim.planning.planned_power import (
     conclude_planned_power,
     find_planned_power,
@@ -21,7 +22,7 @@ from psychsim.planning.planned_power import (
 )
 from psychsim.planning.power import Compared, conclude_power, find_power, verdict_power_in_each
 from psychsim.planning.sizes import ENOUGH, Sizes, size_unit
-from psychsim.planning.wording import chance, describe_change
+from psychsim.planning.wording import chance
 from psychsim.protocol.model import Protocol
 
 _WIDE = 0.3  # an interval of power
@@ -40,7 +41,7 @@ class Sizing:
     table: pd.DataFrame
     basis: Basis
     pilot: Pilot | None = None
-    effect: Effect | None = None  # the pilot's own, in this comparison
+    effects: OwnEffects | None = None  # the pilot's, in these tests
     populations: int = 0
 
     @property
@@ -75,31 +76,34 @@ def size_study(
     simulation: Simulation,
     progress: Progress,
 ) -> Sizing:
-    pilot = protocol.pilot
-    effect = find_effect(pilot, question) if pilot and isinstance(question, Compared) else None
-    needs_model = not (pilot and effect and not can_plan_from(pilot))
-    draws = draw_protocols(protocol, pilot, sizes.replicates) if pilot and needs_model else []
-    parts = 2 if draws else 1
-
-    def part(index: int) -> Progress:
-        return lambda done, total: progress(index * total + done, parts * total)
-
     if isinstance(question, Compared):
-        table = find_power(protocol, question, sizes, simulation, part(0))
+        find_table = partial(find_power, protocol, question, sizes, simulation)
     else:
-        table = find_planned_power(protocol, question, sizes, simulation, part(0))
-    if effect and not needs_model:
-        random = np.random.default_rng(protocol.seed)
-        powers = draw_powers(effect, table["completed"].tolist(), sizes.alpha, random)
-        return Sizing(with_assurance(table, powers), Basis.PILOT_EFFECT, pilot, effect)
-    if not (pilot and draws):
-        return Sizing(table, Basis.STATED, pilot, effect)
+        find_table = partial(find_planned_power, protocol, question, sizes, simulation)
+    pilot = protocol.pilot
+    if pilot is None:
+        return Sizing(find_table(progress), Basis.STATED)
+
+    effects = find_own_effects(pilot, question)
+    if effects.suffice and not can_plan_from(pilot):
+        table = find_table(progress)
+        powers = effects.draw_powers(table, sizes.alpha, np.random.default_rng(protocol.seed))
+        return Sizing(with_assurance(table, powers), Basis.PILOT_EFFECT, pilot, effects)
+
+    draws = draw_protocols(protocol, pilot, sizes.replicates)
+    if not draws:
+        return Sizing(find_table(progress), Basis.STATED, pilot, effects)
+    table = find_table(_half_of(progress, 0))
     cohorts = resampled(sizes, pilot, protocol.seed)
     if isinstance(question, Compared):
-        powers = verdict_power_in_each(draws, question, cohorts, simulation, part(1))
+        powers = verdict_power_in_each(draws, question, cohorts, simulation, _half_of(progress, 1))
     else:
-        powers = planned_power_in_each(draws, question, cohorts, simulation, part(1))
-    return Sizing(with_assurance(table, powers), Basis.POSTERIOR, pilot, effect, len(draws))
+        powers = planned_power_in_each(draws, question, cohorts, simulation, _half_of(progress, 1))
+    return Sizing(with_assurance(table, powers), Basis.POSTERIOR, pilot, effects, len(draws))
+
+
+def _half_of(progress: Progress, index: int) -> Progress:
+    return lambda done, total: progress(index * total + done, 2 * total)
 
 
 def can_plan_from(pilot: Pilot) -> bool:
@@ -148,18 +152,10 @@ def _advise_by_assurance(sizing: Sizing) -> Iterator[str]:
     yield meaning
 
 
-def describe_effect(effect: Effect, table: pd.DataFrame) -> str:
-    first = table.iloc[0]
-    change = describe_change([first["group"], first["other_group"]], effect.outcome, effect.change)
-    people = " and ".join(map(str, effect.sizes))
-    return f"In the pilot itself, {change} (Cohen's d {effect.cohens_d:.2f}, from {people} people)."
-
-
 def _recall_pilot(sizing: Sizing, pilot: Pilot) -> Iterator[str]:
-    if sizing.effect:
-        yield describe_effect(sizing.effect, sizing.table)
-    else:
-        yield "The pilot has no effect size of its own for this test, so it rests on the model."
+    if sizing.effects:
+        yield from sizing.effects.describe()
+        yield from sizing.effects.tell_gaps()
     if pilot.no_learning is not None:
         yield (
             f"The fit gave no learning a probability of {chance(pilot.no_learning)}. That is not "

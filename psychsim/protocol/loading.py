@@ -177,6 +177,8 @@ def as_data(protocol: Protocol) -> dict[str, Any]:
             del own[key]
     if protocol.analysis:
         data["analysis"] = protocol.analysis.model_dump(exclude_defaults=True)
+    if protocol.pilot:
+        data["pilot"] = protocol.pilot.model_dump(exclude_defaults=True)
     return plain(data)
 
 

@@ -8,7 +8,7 @@ from psychsim import __version__
 from psychsim.core.messages import Message, Weight, only
 from psychsim.planning.cohorts import Simulation
 from psychsim.planning.sizes import ENOUGH, size_unit
-from psychsim.planning.sizing import Basis, Sizing, can_plan_from, describe_effect, name_fault
+from psychsim.planning.sizing import Basis, Sizing, can_plan_from, name_fault
 from psychsim.planning.wording import chance, describe_change
 from psychsim.protocol.loading import as_data
 from psychsim.protocol.model import Protocol
@@ -33,9 +33,11 @@ def _how_it_was_found(sizing: Sizing) -> Iterator[str]:
     if sizing.basis == Basis.PILOT_EFFECT:
         yield (
             "The sample size was chosen by assurance (O'Hagan, Stevens & Campbell 2005): the power "
-            f"of a two-sided t test of {test} at α = {first['alpha']:g}, averaged over the "
-            "posterior of the pilot's standardised effect. This assumes the pilot's design."
+            f"of a t test of {test} at α = {first['alpha']:g}, averaged over the posterior of the "
+            "pilot's effect and its variance. This assumes the pilot's design."
         )
+        if len(dict(sizing.tests())) > 1:
+            yield "Bonferroni's correction stood in for Holm's, which errs toward more people."
     else:
         yield (
             f"The sample size was chosen by simulation, with psychsim {__version__}. At each size, "
@@ -53,8 +55,8 @@ def _how_it_was_found(sizing: Sizing) -> Iterator[str]:
         )
     if sizing.basis == Basis.STATED:
         yield "The effect and the spread between subjects were assumed, and taken as known."
-    if sizing.effect:
-        yield describe_effect(sizing.effect, sizing.table)
+    if sizing.effects:
+        yield from sizing.effects.describe()
     if pilot and not can_plan_from(pilot) and sizing.basis != Basis.PILOT_EFFECT:
         yield f"The model {name_fault(pilot)}, so these figures are unreliable."
     if pilot and pilot.no_learning is not None:
@@ -75,15 +77,11 @@ def _what_was_found(sizing: Sizing) -> Iterator[str]:
     tests = dict(sizing.tests())
     for name, rows in tests.items():
         row = rows[rows["subjects"] == subjects].iloc[0]
-        if name:
-            yield f'In {simulation}, the contrast "{name}" had a value of {row["value"]:.3g}.'
-        elif sizing.basis != Basis.PILOT_EFFECT:
-            change = describe_change(
-                [row["group"], row["other_group"]], row["outcome"], row["change"]
-            )
-            yield f"In {simulation}, from {row['verdict_from']}, {change}."
+        if sizing.basis != Basis.PILOT_EFFECT:
+            yield f"In {simulation}, {_describe_simulated_effect(name, row)}."
+        of_contrast = f' for "{name}"' if name else ""
         yield (
-            f"With {size}, the {quantity} was {row[column]:.0%} (95% "
+            f"With {size}, the {quantity}{of_contrast} was {row[column]:.0%} (95% "
             f"{meaning} {row[f'{column}_low']:.0%} to {row[f'{column}_high']:.0%})."
         )
     every = " for every contrast" if len(tests) > 1 else ""
@@ -91,6 +89,13 @@ def _what_was_found(sizing: Sizing) -> Iterator[str]:
         yield f"The smallest size tried that reached {ENOUGH:.0%}{every} was {size}, as recruited."
     else:
         yield f"No size up to {size} reached {ENOUGH:.0%}{every}, so none is justified yet."
+
+
+def _describe_simulated_effect(contrast: str, row: pd.Series) -> str:
+    if contrast:
+        return f'the contrast "{contrast}" had a value of {row["value"]:.3g}'
+    change = describe_change([row["group"], row["other_group"]], row["outcome"], row["change"])
+    return f"from {row['verdict_from']}, {change}"
 
 
 def _shown_rows(rows: pd.DataFrame) -> pd.DataFrame:

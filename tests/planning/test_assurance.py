@@ -9,9 +9,10 @@ from scipy import stats
 from support import design
 
 import psychsim
-from psychsim.core.pilot import Effect
-from psychsim.planning.pilot_effects import draw_powers
+from psychsim.core.pilot import Effect, PlannedEffect
+from psychsim.planning.pilot_effects import standardise
 from psychsim.planning.sizing import Basis, Sizing
+from psychsim.planning.t_power import draw_powers
 from psychsim.report.power_page import justify_size
 
 pytestmark = pytest.mark.filterwarnings("ignore::psychsim.core.errors.Notice")
@@ -63,7 +64,7 @@ def test_a_model_that_cannot_be_planned_from_gives_way_to_the_pilots_own_effect(
 
 
 def test_the_interval_from_a_pilots_own_effect_is_that_of_the_noncentral_t():
-    effect = Effect(**EFFECT, change=1.5, cohens_d=1.5)
+    effect = standardise(Effect(**EFFECT, change=1.5, cohens_d=1.5))
     low = np.quantile(draw_powers(effect, [8], 0.05, np.random.default_rng(1)), 0.025)
     noncentralities = np.linspace(0, 4, 401)
     bound = noncentralities[np.argmax(stats.nct.sf(1.5 * 8**0.5, 7, noncentralities) > 0.025)]
@@ -88,6 +89,10 @@ def test_a_pilots_plain_group_effect_is_fitted_by_group_and_gives_high_power(tmp
     trials = pd.concat([learners, others]).drop(columns="truth")
     keys = YAML(typ="safe").load(psychsim.draft_protocol(trials))
     keys["models"] = {"exponential": keys["models"]["exponential"]}
+    keys["analysis"] = {
+        "conditions": {name: {"group": name} for name in ("trained", "control")},
+        "contrasts": {"more": {"of": "trained", "shows": "more", "against": "control"}},
+    }
     fit = psychsim.fit(keys, trials, out=tmp_path, simulations=400, workers=1)
     assert "edit it under" in (tmp_path / "fitted.yaml").read_text(encoding="utf-8")
     assert "a draft only guesses them" in (tmp_path / "methods.md").read_text(encoding="utf-8")
@@ -96,6 +101,9 @@ def test_a_pilots_plain_group_effect_is_fitted_by_group_and_gives_high_power(tmp
     result = psychsim.power(fit.protocol, "control,trained", sizes=16, **QUICK)
     assert result.power.assurance.item() > 0.8 and result.power.verdict_power.item() > 0.8
     assert "In the pilot itself, control improves 0." in repr(result)
+    value = psychsim.analyze(trials, plan=keys, report=False, workers=1).contrasts.value.item()
+    planned = psychsim.power(tmp_path / "fitted.yaml", sizes=3, replicates=2, workers=1)
+    assert f'In the pilot itself, the contrast "more" had a value of {value:.3g}' in repr(planned)
 
 
 def test_the_methods_of_a_plan_state_its_alpha_and_that_more_means_more_improvement(tmp_path):
@@ -120,7 +128,7 @@ def test_the_justified_size_is_one_at_which_every_contrast_has_enough_power():
     )
     text = justify_size(Sizing(table, Basis.STATED))
     assert "for every contrast was 16 per group" in text
-    assert "With 16 per group, the power was 90%" in text
+    assert 'With 16 per group, the power for "a" was 90%' in text
 
 
 def test_the_methods_of_one_group_at_one_level_name_d_prime_and_a_one_sample_test(tmp_path):
@@ -131,3 +139,51 @@ def test_the_methods_of_one_group_at_one_level_name_d_prime_and_a_one_sample_tes
     assert result.power.outcome.item() == "d_prime"
     assert "measured as d′" in methods and "Weibull" not in methods
     assert "one-sample t test" in methods and "Welch" not in methods
+
+
+@pytest.mark.parametrize("bounds", [None, (0.1, np.inf), (-np.inf, 0), (-0.2, 0.7)])
+def test_a_precise_pilot_gives_the_power_of_simulated_t_tests(bounds):
+    random = np.random.default_rng(1)
+    effect = PlannedEffect(estimate=0.3, standard_error=0.4 * 2e-6**0.5, df=1e6, sizes=[10**6] * 2)
+    one, other = random.normal([[[0.3]], [[0]]], 0.4, (2, 4000, 20))
+    if bounds:
+        above, below = np.clip(bounds, -99, 99)
+        p = np.maximum(
+            stats.ttest_ind(one - above, other, axis=1, alternative="greater").pvalue,
+            stats.ttest_ind(one - below, other, axis=1, alternative="less").pvalue,
+        )
+    else:
+        p = stats.ttest_ind(one, other, axis=1).pvalue
+    power = draw_powers(effect, [20], 0.05, random, bounds).mean()
+    assert power == pytest.approx((p < 0.05).mean(), abs=0.03)
+
+
+def with_pilot_contrast(**contrast):
+    """The pilot's gain is 1 SD, in 8 people. Its model was not adequate."""
+    conditions = {"all": {"tasks": "t"}}
+    tried = {"conditions": conditions, "contrasts": {"old": {"of": "all", "shows": "change"}}}
+    effect = {"estimate": 0.2, "standard_error": 0.2 / 8**0.5, "df": 7, "sizes": [8]}
+    study = fitted(adequate=False, plan=tried, contrasts={"old": effect})
+    plan = {"conditions": conditions, "contrasts": {"new": {"of": "all"} | contrast}}
+    return study | {"analysis": plan}
+
+
+def test_a_plan_is_sized_from_the_pilots_own_contrast_if_the_model_is_not_adequate():
+    either, gain, loss = (
+        psychsim.power(with_pilot_contrast(shows=shows), sizes=8, **QUICK)
+        for shows in ("change", "gain", "loss")
+    )
+    unplanned = psychsim.power(fitted(adequate=False), sizes=8, **QUICK).power.assurance.item()
+    assert either.power.assurance.item() == pytest.approx(unplanned, abs=0.01)
+    assert loss.power.assurance.item() < 0.02 < unplanned < gain.power.assurance.item()
+    assert 'the contrast "new" had a value of 1.22 (95% interval 1.03 to 1.44' in gain.justification
+    assert "pilot's own effect" in gain.cautions[0]
+
+
+def test_a_contrast_that_was_edited_after_the_fit_does_not_get_the_pilots_value():
+    study = with_pilot_contrast(shows="gain")
+    study["analysis"] = study["analysis"] | {"conditions": {"all": {"after": {"block": 2}}}}
+    result = psychsim.power(study, sizes=3, replicates=2, workers=1)
+    assert 'own value is not known for "new"' in repr(result)
+    assert "on t, the subjects improve by a factor of 1.2" in repr(result)
+    assert "Do not size a study on them" in result.cautions[0]
