@@ -22,7 +22,7 @@ from psychsim.api.arguments import quiet
 from psychsim.core.errors import Notice
 from psychsim.fitting.data.matching import match_protocol
 from psychsim.fitting.data.observed import observe
-from psychsim.fitting.data.people import trials_of
+from psychsim.fitting.data.people import collect_trials
 from psychsim.fitting.evaluation.judging import CONVINCING, Judge
 from psychsim.fitting.inference.priors import theories
 from psychsim.fitting.inference.rounds import People, fit_populations, learn_from_priors
@@ -117,7 +117,7 @@ class Bench:
 
     def cohorts(self, make: Maker, count: int) -> Iterator[People]:
         study = study_of(make(PEOPLE * count, self.random))
-        groups, _ = match_protocol(trials_of(study), self.theories[0], study.design.time, True)
+        groups, _ = match_protocol(collect_trials(study), self.theories[0], study.design.time, True)
         everyone = {name: observe(group, 0, frozenset(), 2)[0] for name, group in groups.items()}
         size = PEOPLE // len(groups)
         for start in range(0, size * count, size):

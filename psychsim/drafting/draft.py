@@ -7,24 +7,25 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from psychsim.drafting.layout import Visit, visits_of
+from psychsim.drafting.layout import Visit, infer_visits
 from psychsim.drafting.models import draft_models
 from psychsim.drafting.text import line, lines, written
-from psychsim.fitting.data.people import TIME, groups_by_task, trials_of
-from psychsim.fitting.data.procedures import rounded
+from psychsim.fitting.data.people import TIME, collect_trials, group_by_task
+from psychsim.fitting.data.tracks import rounded
 from psychsim.study import Study
 
 _BLOCK = 50  # trials, where the data have no blocks
 
 
 def draft(study: Study) -> str:
-    trials = trials_of(study)
-    trials = trials.assign(group=groups_by_task(trials))
+    trials = collect_trials(study)
+    trials = trials.assign(group=group_by_task(trials))
     if not any(column in trials for column in TIME):
         done = trials["n"].groupby(trials["person"]).cumsum() - trials["n"]
         whole = trials.groupby("person")["n"].sum().median()
-        trials = trials.assign(block=done // math.ceil(whole / max(round(whole / _BLOCK), 1)))
-    groups = {name: visits_of(rows) for name, rows in trials.groupby("group", sort=False)}
+        blocks = max(round(whole / _BLOCK), 1)
+        trials = trials.assign(block=done // math.ceil(whole / blocks))
+    groups = {name: infer_visits(rows) for name, rows in trials.groupby("group", sort=False)}
     sizes = trials.groupby("group")["person"].nunique()
     text = [
         f"# Drafted from the trials of {sizes.sum():,} people. Check each line marked as a guess.",
@@ -47,10 +48,12 @@ def _tasks(trials: pd.DataFrame, levelled: bool) -> Iterator[str]:
     for name, rows in trials.groupby("task", sort=False):
         chance = rows["chance"].median() if rows["chance"].notna().any() else np.nan
         highest = rows["level"].max()
+        is_share = 0.3 < highest <= 1  # as a contrast or a coherence is
+        round_ceiling = 10 ** math.ceil(math.log10(3 * highest))
         keys = {
             "kind": "generic",
             "level": rounded(rows["level"][rows["level"] > 0].median()),
-            "max": rounded(1.0 if 0.3 < highest <= 1 else 10 ** math.ceil(math.log10(3 * highest))),
+            "max": rounded(1.0 if is_share else round_ceiling),
         }
         if chance != 0.5:
             keys["alternatives"] = "yes_no" if np.isnan(chance) else round(1 / chance)

@@ -2,21 +2,24 @@
 
 import math
 from dataclasses import dataclass, field
-from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from psychsim.fitting.data.matching import usual_place
+from psychsim.drafting.order import infer_order
+from psychsim.fitting.data.matching import find_usual_place
 from psychsim.fitting.data.people import TIME
-from psychsim.fitting.data.procedures import procedure_of, rounded, switches
+from psychsim.fitting.data.tracks import infer_procedure
 from psychsim.psychometrics.data.grouping import first_rows, number
 
 _ATTENDED = 0.25  # of the people. What fewer did is taken for an extra, and is left out
-_LONGEST_CYCLE = 24
+_NEARLY_ALL = 0.9
 _SURE = 3.5  # standard errors
 _SHARE_STEP = 0.05  # to which a share is rounded, so that sessions which are alike come out alike
+_SAME_START = 0.2  # the log ratio within which two first levels count as equal
+
+Procedure = dict[str, Any]  # its keys
 
 
 @dataclass(frozen=True)
@@ -31,140 +34,122 @@ class Visit(NamedTuple):
     phases: list[Phase]
 
 
-def visits_of(trials: pd.DataFrame) -> list[Visit]:
-    time = [column for column in TIME if column in trials]
-    trials = trials.assign(run=number(trials, ["person", *time]))
-    blocks = trials.iloc[first_rows(trials["run"].to_numpy())].reset_index(drop=True)
-    days: list[str] = [column for column in ("day", "session") if column in time]
-    visit = usual_place(blocks, days, ["person"]).round()
-    part = usual_place(
-        blocks.assign(visit=visit), ["phase"] * ("phase" in time), ["person", "visit"]
-    )
-    trials = trials.assign(
-        visit=visit.to_numpy()[trials["run"]], part=part.round().to_numpy()[trials["run"]]
-    )
+def infer_visits(trials: pd.DataFrame) -> list[Visit]:
+    trials = _place_in_time(trials)
     people = trials.groupby(["visit", "part"])["person"].transform("nunique")
     trials = trials[people >= _ATTENDED * trials["person"].nunique()]
-    dated = "day" in time and pd.api.types.is_numeric_dtype(trials["day"])
-    since = trials["day"] - trials.groupby("person")["day"].transform("min") if dated else None
-    trials = trials.assign(name=trials["phase"].astype(str) if "phase" in time else "train")
-    rules = {keys: _rule(rows) for keys, rows in trials.groupby(["name", "task"], sort=False)}
+    overall = {
+        keys: _infer_over_sessions(rows)
+        for keys, rows in trials.groupby(["name", "task"], sort=False)
+    }
+    # For blocks that stop by a rule: half as many again as the longest, in round numbers.
     cap = 50 * math.ceil(1.5 * trials.groupby("run").size().max() / 50)
-    visits: list[Visit] = []
+    dated = "day" in trials and pd.api.types.is_numeric_dtype(trials["day"])
+    if dated:
+        first_day = trials.groupby("person")["day"].transform("min")
+        trials = trials.assign(days_on=(trials["day"] - first_day).astype(float))
+    visits = []
+    day = 1
     for index, (_, rows) in enumerate(trials.groupby("visit")):
-        day = index
-        if since is not None:
-            day = int(np.nan_to_num(since[rows.index].astype(float).median()))
-        phases = [_phase(part, rules, cap) for _, part in rows.groupby("part")]
-        visits.append(Visit(max(day + 1, visits[-1].day if visits else 1), dated, phases))
+        days_on = int(np.nan_to_num(rows["days_on"].median())) if dated else index
+        day = max(day, 1 + days_on)
+        phases = [_infer_phase(part, overall, cap) for _, part in rows.groupby("part")]
+        visits.append(Visit(day, dated, phases))
     return visits
 
 
-def _rule(trials: pd.DataFrame) -> dict[str, Any]:
+def _place_in_time(trials: pd.DataFrame) -> pd.DataFrame:
+    """Number each trial's `run`, its `visit` and its `part` of that visit, and `name` the part."""
+    time = [column for column in TIME if column in trials]
+    run = number(trials, ["person", *time])
+    blocks = trials.iloc[first_rows(run)].reset_index(drop=True)
+    days: list[str] = [column for column in ("day", "session") if column in time]
+    phases = ["phase"] if "phase" in time else []
+    visit = find_usual_place(blocks, days, ["person"]).round()
+    part = find_usual_place(blocks.assign(visit=visit), phases, ["person", "visit"]).round()
+    name = trials["phase"].astype(str) if phases else "train"
+    return trials.assign(run=run, visit=visit.to_numpy()[run], part=part.to_numpy()[run], name=name)
+
+
+def _infer_over_sessions(trials: pd.DataFrame) -> Procedure:
     """A procedure over several sessions, through which its tracks may run on."""
-    rule = procedure_of(trials)
+    procedure = infer_procedure(trials)
+    runs_on = "start" in procedure and "restart" not in procedure
+    if not runs_on or trials["visit"].nunique() == 1:
+        return procedure
     shown = trials[trials["level"] > 0]
-    if "start" not in rule or "restart" in rule or trials["visit"].nunique() == 1:
-        return rule
     starts = shown.groupby(["person", "task", "visit"])["level"].first()
-    afresh = np.isclose(starts, starts.groupby(["person", "task"]).transform("first")).mean() > 0.9
-    return rule | {"restart": "session"} if afresh else rule
+    very_first = starts.groupby(["person", "task"]).transform("first")
+    if np.isclose(starts, very_first).mean() > _NEARLY_ALL:
+        return procedure | {"restart": "session"}
+    return procedure
 
 
-def _phase(trials: pd.DataFrame, rules: dict[Any, dict[str, Any]], cap: int) -> Phase:
-    """`rules` has the procedure of each phase and task, over all sessions."""
+def _infer_phase(trials: pd.DataFrame, overall: dict[Any, Procedure], cap: int) -> Phase:
+    """`overall` has the procedure of each phase's name and task, over all sessions."""
     name = trials["name"].mode()[0]
     lengths = trials.groupby(["person", "run"])["n"].sum()
-    counts = lengths.groupby("person").size()
-    blocks = int(counts.quantile(1 - _ATTENDED, "higher"))
-    fullest = trials[trials["person"].isin(counts.index[counts == blocks])]
-    guesses = {"feedback": "it is not read from the trials"}
-    guesses["procedure"] = "the nearest to the levels that most people met"
-    keys = {"name": name, "blocks": blocks, **_order(fullest, guesses)}
-    each = {
-        task: _procedure(rows, rules.get((name, task))) for task, rows in trials.groupby("task")
+    blocks_done = lengths.groupby("person").size()
+    blocks = int(blocks_done.quantile(1 - _ATTENDED, "higher"))
+    finishers = blocks_done.index[blocks_done == blocks]
+    order = infer_order(trials[trials["person"].isin(finishers)])
+    keys = {"name": name, "blocks": blocks, **order.keys}
+    guesses = order.guesses | {
+        "feedback": "it is not read from the trials",
+        "procedure": "the nearest to the levels that most people met",
     }
-    first = next(iter(each.values()))
-    keys["trials"] = int(lengths.quantile(0.75, "higher"))
-    if "reversals" in first:
+
+    by_task = dict(list(trials.groupby("task")))
+    procedures = {
+        task: _choose_procedure(rows, overall.get((name, task))) for task, rows in by_task.items()
+    }
+    usual = next(iter(procedures.values()))
+    keys["trials"] = int(lengths.quantile(1 - _ATTENDED, "higher"))
+    if "reversals" in usual:
         keys["trials"] = cap
         guesses["trials"] = "only a cap"
-    elif lengths.quantile(0.25) < 0.9 * keys["trials"]:
+    elif lengths.quantile(_ATTENDED) < _NEARLY_ALL * keys["trials"]:
         keys["trials"] = round(lengths.median())
         guesses["trials"] = "blocks differ in length"
-    keys |= {"feedback": True, "procedure": first}
-    per_task: dict[str, dict[str, Any]] = {
-        task: {"procedure": rule} for task, rule in each.items() if not _alike(rule, first)
-    }
-    shares = {task: _right_share(rows) for task, rows in trials.groupby("task")}
-    if len(set(shares.values())) > 1:
-        for task in (task for task, share in shares.items() if share != 0.5):
-            per_task.setdefault(task, {})["right_share"] = shares[task]
-    elif 0.5 not in shares.values():
-        keys["right_share"] = next(iter(shares.values()))
+    keys |= {"feedback": True, "procedure": usual}
+
+    per_task: dict[str, dict[str, Any]] = {}
+    for task, procedure in procedures.items():
+        if not _are_alike(procedure, usual):
+            per_task[task] = {"procedure": procedure}
+    shares = {task: _infer_right_share(rows) for task, rows in by_task.items()}
+    is_shared = len(set(shares.values())) == 1
+    for task, share in shares.items():
+        if share != 0.5:
+            owner = keys if is_shared else per_task.setdefault(task, {})
+            owner["right_share"] = share
     if per_task:
         keys["per_task"] = per_task
     return Phase(keys, guesses)
 
 
-def _right_share(trials: pd.DataFrame) -> float:
+def _infer_right_share(trials: pd.DataFrame) -> float:
     """The share of trials whose true answer was "right" or "yes", if that is clearly not half."""
     known = trials[trials["shown_right"].notna()]
+    if known.empty:
+        return 0.5
     count = max(known["n"].sum(), 1)
     share = known["shown_right"].sum() / count
-    if known.empty or abs(share - 0.5) < max(_SURE * 0.5 / math.sqrt(count), _SHARE_STEP / 2):
+    standard_error = 0.5 / math.sqrt(count)
+    if abs(share - 0.5) < max(_SURE * standard_error, _SHARE_STEP / 2):
         return 0.5
     return round(float(round(share / _SHARE_STEP) * _SHARE_STEP), 2)
 
 
-def _alike(one: dict[str, Any], other: dict[str, Any]) -> bool:
+def _are_alike(one: Procedure, other: Procedure) -> bool:
     """Whether two procedures differ by no more than a few trials could make them seem to."""
     same = all(one.get(key) == other.get(key) for key in ("kind", "down", "up", "level", "levels"))
-    return same and abs(math.log(one.get("start", 1) / other.get("start", 1))) < 0.2
+    return same and abs(math.log(one.get("start", 1) / other.get("start", 1))) < _SAME_START
 
 
-def _procedure(trials: pd.DataFrame, rule: dict[str, Any] | None) -> dict[str, Any]:
-    here = procedure_of(trials)
-    runs_on = rule and "start" in rule and _alike(here | {"start": rule["start"]}, rule)
-    return rule if rule and runs_on else here
-
-
-def _order(trials: pd.DataFrame, guesses: dict[str, str]) -> dict[str, Any]:
-    """The keys that say which task comes when."""
-    tasks = sorted(trials["task"].unique())
-    rate = switches(trials).mean()
-    if len(tasks) == 1:
-        return {"tasks": tasks}
-    if rate == 0:
-        orders = trials.groupby(["person", "run"])["task"].first().groupby("person").agg(tuple)
-        usual = orders.value_counts()
-        run = math.gcd(*(len(list(blocks)) for _, blocks in groupby(usual.index[0])))
-        keys = {
-            "tasks": _cycle(list(usual.index[0][::run])),
-            "order": "blocked",
-            "switch_every": run,
-        }
-        if len(usual) > 1:
-            keys["counterbalance"] = True
-            guesses["counterbalance"] = "people's orders differ"
-        return keys
-    task = pd.Series(number(trials, ["task"]), trials.index)
-    for period in range(2, _LONGEST_CYCLE + 1):
-        if (
-            task.groupby(trials["run"]).diff(period).dropna() == 0
-        ).mean() > 0.97 and rate > 0.9 / period:
-            return {"tasks": trials["task"].iloc[:period].tolist(), "order": "alternating"}
-    shares = trials["task"].value_counts(normalize=True)[tasks]
-    keys = {"tasks": tasks, "order": "roving"}
-    if shares.max() > 1.3 * shares.min():
-        keys["weights"] = [rounded(share, 2) for share in shares]
-    run = round((1 - (shares**2).sum()) / rate)
-    if run > 1:
-        keys["run_length"] = run
-        guesses["run_length"] = "from how often the task changes"
-    return keys
-
-
-def _cycle(tasks: list[str]) -> list[str]:
-    """The shortest start of the list that gives all of it by repeating."""
-    return next(tasks[:n] for n in range(1, len(tasks) + 1) if tasks[n:] == tasks[: len(tasks) - n])
+def _choose_procedure(trials: pd.DataFrame, overall: Procedure | None) -> Procedure:
+    """That of all sessions, if this one differs from it only in where its tracks begin."""
+    here = infer_procedure(trials)
+    if overall and "start" in overall and _are_alike(here | {"start": overall["start"]}, overall):
+        return overall
+    return here

@@ -5,11 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from psychsim.drafting.starts import first_thresholds
+from psychsim.drafting.starts import measure_start
 from psychsim.drafting.text import line, lines
-from psychsim.fitting.data.procedures import rounded
+from psychsim.fitting.data.tracks import rounded
 
 _NAIVE = 0.17  # the threshold of an untrained `feedforward` subject on a generic task
+_SLOPES = 0.25  # the SD of its units' slopes
+_TOTAL_RATE = 0.15  # its learning rate times the trials, at which it learns within the study
 # The final threshold over the first. Its prior lets a quarter of the learners get worse.
 _FINAL_SHARE = 0.73
 _FINAL_SIGMA = 0.5
@@ -20,7 +22,7 @@ def _lognormal(median: float, sigma: float) -> dict[str, Any]:
 
 
 def draft_models(trials: pd.DataFrame, roved: bool) -> Iterator[str]:
-    start, slope, difficulty = first_thresholds(trials)
+    start, slope, difficulty = measure_start(trials)
     practice = trials.groupby(["task", "person"])["n"].sum().groupby("task").median().max()
     separate = {"by_group": True} if trials["group"].nunique() > 1 else {}
     yield ""
@@ -47,9 +49,12 @@ def draft_models(trials: pd.DataFrame, roved: bool) -> Iterator[str]:
     if not (trials["chance"] == 0.5).all():
         return
 
-    network = {"kind": "feedforward", "learning_rate": _lognormal(0.15 / practice, 1.2) | separate}
+    learning_rate = _lognormal(_TOTAL_RATE / practice, 1.2) | separate
+    network = {"kind": "feedforward", "learning_rate": learning_rate}
     if len(difficulty):  # its untrained threshold goes with the inverse square of the slopes' SD
-        network["slopes"] = {task: rounded(0.25 / f**0.5, 2) for task, f in difficulty.items()}
+        network["slopes"] = {
+            task: rounded(_SLOPES / factor**0.5, 2) for task, factor in difficulty.items()
+        }
     reward = {"actor": network, "acuity": _lognormal(_NAIVE / start, 0.4) | separate}
     yield from lines(1, "reward", reward, "learning from reward (Higgins & Herzog 2018)")
     if roved:

@@ -1,63 +1,64 @@
 """Where people's thresholds start, on which a draft centres its priors."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from psychsim.fitting.data.procedures import rounded
+from psychsim.fitting.data.people import fit_cells
 from psychsim.fitting.data.stages import FALSE_ALARMS
-from psychsim.psychometrics.data.counts import Counts
+from psychsim.fitting.data.tracks import rounded
 from psychsim.psychometrics.data.grouping import number
-from psychsim.psychometrics.thresholds.functions import choose_function
-from psychsim.psychometrics.thresholds.posterior import MEDIAN, fit
 
 _PEOPLE = 40  # of each group
 _ENOUGH = 160  # trials for a first threshold
+_MOST_PARTS = 10
+_SAME_PRACTICE = 0.8  # the least ratio of two tasks' trials
 _ALIKE = 0.1  # tasks differ if by more than this log ratio
 _SURE = 2.5  # and by this many standard errors
 
 
-def first_thresholds(trials: pd.DataFrame) -> tuple[float, float, pd.Series]:
-    """The usual first threshold and slope. Then each task's factor on it, if the tasks differ."""
-    rows = trials[trials["person"] < trials.groupby("group")["person"].transform("min") + _PEOPLE]
-    rows = rows[rows["level"] > 0]
+class Start(NamedTuple):
+    threshold: float
+    slope: float
+    difficulty: pd.Series  # each task's factor on the threshold. It is empty if they are alike
+
+
+def measure_start(trials: pd.DataFrame) -> Start:
+    first_of_group = trials.groupby("group")["person"].transform("min")
+    rows = trials[(trials["person"] < first_of_group + _PEOPLE) & (trials["level"] > 0)]
     series = number(rows, ["person", "task"])
     n = rows["n"]
-    lengths = n.groupby(series).transform("sum").groupby(rows["task"]).median()
+    lengths = n.groupby(series).transform("sum").groupby(rows["task"]).median()  # by task
+
+    # Fit a threshold to each part of each series. A part is a fifth to a half of the shortest.
     shortest = lengths.min()
-    stretch = max(shortest / 5, min(shortest / 2, _ENOUGH))
-    rows = rows.assign(
-        series=series, part=np.minimum((n.groupby(series).cumsum() - n) // stretch, 9)
-    )
+    part_length = np.clip(_ENOUGH, shortest / 5, shortest / 2)
+    done = n.groupby(series).cumsum() - n
+    rows = rows.assign(series=series, part=np.minimum(done // part_length, _MOST_PARTS - 1))
     rows = rows.sort_values(["series", "part"], kind="stable")
-    sums = {
-        "n": rows["n"],
-        "hits": rows["hits"],
-        "chance": rows["n"] * rows["chance"].fillna(FALSE_ALARMS),
-    }
-    counts = Counts.of(
-        rows,
-        ["person", "task", "part"],
-        rows["level"].to_numpy(),
-        {name: values.to_numpy() for name, values in sums.items()},
-    )
-    curves = fit(choose_function(), counts, number(counts.cells, ["person", "task"]))
-    cells = counts.cells.assign(log=curves.log_threshold[MEDIAN])
+    cells = fit_cells(rows, "part", rows["chance"].fillna(FALSE_ALARMS).to_numpy())
     firsts = cells[cells["part"] == 0]
-    usual = rounded(np.exp(firsts["log"].median()), 2)
-    slope = float(np.median(curves.slope))
+
     # Tasks are compared after equal practice: throughout if they had the same, or else at first.
-    logs = _differences(cells if shortest > 0.8 * lengths.max() else firsts)
-    if len(logs):
-        usual = rounded(np.exp((firsts["log"] - logs[firsts["task"]].to_numpy()).median()), 2)
-    return usual, slope, np.exp(logs)
+    had_equal_practice = shortest > _SAME_PRACTICE * lengths.max()
+    log_difficulty = _compare_tasks(cells if had_equal_practice else firsts)
+    logs = firsts["log_threshold"] - firsts["task"].map(log_difficulty).astype(float).fillna(0)
+    return Start(
+        threshold=rounded(np.exp(logs.median()), 2),
+        slope=float(cells["slope"].median()),
+        difficulty=np.exp(log_difficulty),
+    )
 
 
-def _differences(cells: pd.DataFrame) -> pd.Series:
+def _compare_tasks(cells: pd.DataFrame) -> pd.Series:
     """Each task's log threshold less the usual one, or nothing if the tasks are alike."""
-    logs = cells.groupby(["person", "task"], sort=False, observed=True)["log"].mean()
+    logs = cells.groupby(["person", "task"], sort=False, observed=True)["log_threshold"].mean()
     people = logs.groupby("person")
-    relative = logs - people.transform("mean").where(people.transform("size") > 1, logs.mean())
+    did_several = people.transform("size") > 1
+    relative = logs - people.transform("mean").where(did_several, logs.mean())
     tasks = relative.groupby("task", sort=False, observed=True)
     means = tasks.mean()
-    alike = means.max() - means.min() < _ALIKE or (abs(means) <= _SURE * tasks.sem()).all()
-    return means[:0] if alike else means
+    is_small = means.max() - means.min() < _ALIKE
+    is_unsure = (abs(means) <= _SURE * tasks.sem()).all()
+    return means[:0] if is_small or is_unsure else means

@@ -1,4 +1,4 @@
-"""What a fit, or a comparison of designs, means, in plain sentences."""
+"""What a fit means, in plain sentences."""
 
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from psychsim.core.mentions import argument
-from psychsim.fitting.evaluation.classifier import ENOUGH, ConfusedPair, confused_pairs
+from psychsim.fitting.evaluation.classifier import ConfusedPair, confused_pairs
 from psychsim.fitting.evaluation.forecast import BASELINES
 from psychsim.fitting.evaluation.judging import CONVINCING
 from psychsim.fitting.tables import UNLIKE_THE_MODEL
@@ -25,7 +25,7 @@ def _quoted(names: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def _worst_miss(checks: pd.DataFrame) -> str:
+def _describe_worst_miss(checks: pd.DataFrame) -> str:
     row = checks.iloc[checks["z"].abs().argmax()]
     place = "" if row["task"] in ("", "all") else f' on "{row["task"]}"'
     if row["group"] != "all":
@@ -36,7 +36,7 @@ def _worst_miss(checks: pd.DataFrame) -> str:
     )
 
 
-def _verdict(models: pd.DataFrame, best: str, confused: list[ConfusedPair]) -> str:
+def _name_model(models: pd.DataFrame, best: str, confused: list[ConfusedPair]) -> str:
     """Whether a model is named, which takes both probability and adequacy, and if not why."""
     models = models.set_index("model").sort_values("probability", ascending=False, kind="stable")
     probability = models["probability"]
@@ -72,10 +72,11 @@ def conclude_fit(fit: "FittedTheories") -> Iterator[str]:
     confused = [
         pair for pair in confused_pairs(fit.confusion) if {pair.one, pair.other} <= adequate
     ]
-    yield _verdict(fit.models, fit.best, confused)
+    yield _name_model(fit.models, fit.best, confused)
     missed = fit.checks[fit.checks["missed"] & fit.checks["decides"]]
     for name, checks in missed.groupby("model", sort=False):
-        yield f'"{name}" is not adequate: {_worst_miss(checks)} (p = {checks["p"].min():.2g}).'
+        miss = _describe_worst_miss(checks)
+        yield f'"{name}" is not adequate: {miss} (p = {checks["p"].min():.2g}).'
     for one, other, accuracy in confused:
         yield (
             f'"{one}" and "{other}" cannot be told apart by this study: as fitted, cohorts of its '
@@ -88,10 +89,10 @@ def conclude_fit(fit: "FittedTheories") -> Iterator[str]:
             "cannot be planned from a model that rules learning out."
         )
     if len(fit.forecast_errors):
-        yield _of_the_forecast(fit.forecast_errors.set_index("forecaster"), fit.best)
+        yield _conclude_forecast(fit.forecast_errors.set_index("forecaster"), fit.best)
 
 
-def _of_the_forecast(errors: pd.DataFrame, best: str) -> str:
+def _conclude_forecast(errors: pd.DataFrame, best: str) -> str:
     baselines = errors["error"][errors.index.isin(BASELINES.values())]
     against = ", ".join(f"{error:.3f} for {name}" for name, error in baselines.items())
     return (
@@ -139,47 +140,5 @@ def _caution_model(fit: "FittedTheories", name: str) -> Iterator[str]:
         )
     habits = checks[checks["missed"] & ~checks["decides"]]
     if len(habits) and name == fit.best:
-        yield f"{_worst_miss(habits)}. That does not count against its account of learning."
-
-
-def conclude_designs(
-    designs: pd.DataFrame, confusion: pd.DataFrame, varied: list[str]
-) -> Iterator[str]:
-    """The best design reaches the accuracy with the fewest subjects, or else comes nearest."""
-    sufficient = designs["subjects"].where(designs["accuracy"] >= ENOUGH)
-    each = designs.assign(sufficient=sufficient).groupby(varied or (lambda _: 0), sort=False)
-    merit = pd.DataFrame(
-        {"size": each["sufficient"].transform("min"), "lack": -each["accuracy"].transform("mean")}
-    )
-    best = designs.loc[merit.sort_values(["size", "lack"], kind="stable").index[0]]
-
-    def of_the_best(table: pd.DataFrame) -> pd.DataFrame:
-        return table[(table[varied] == best[varied]).all(axis=1)]
-
-    rows = of_the_best(designs)
-    largest = designs["subjects"].max()
-    if varied:
-        yield f"The best design is {', '.join(f'{key}={best[key]}' for key in varied)}."
-    enough = rows[rows["accuracy"] >= ENOUGH]
-    if enough.empty:
-        yield (
-            f"No size up to {largest} reaches {ENOUGH:.0%}. At that size, cohorts favour the "
-            f"true model {rows['accuracy'].iloc[-1]:.0%} of the time."
-        )
-    else:
-        row = enough.iloc[0]
-        yield (
-            f"Smallest size that reaches {ENOUGH:.0%}: {row['subjects']:g} per group, who favour "
-            f"the true model {row['accuracy']:.0%} of the time."
-        )
-        if row["accuracy_if_priors_are_off"] < ENOUGH:
-            yield (
-                "That rests on the priors describing your people. If they are off, it falls to "
-                f"{row['accuracy_if_priors_are_off']:.0%}."
-            )
-    confusion = of_the_best(confusion)
-    for one, other, accuracy in confused_pairs(confusion[confusion["subjects"] == largest]):
-        yield (
-            f'"{one}" and "{other}" cannot be told apart{" there" if varied else ""}: {largest} '
-            f"per group favour the true one of the two {accuracy:.0%} of the time."
-        )
+        miss = _describe_worst_miss(habits)
+        yield f"{miss}. That does not count against its account of learning."

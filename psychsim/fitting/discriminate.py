@@ -9,10 +9,10 @@ import pandas as pd
 from psychsim.core.errors import InputError
 from psychsim.core.mentions import argument
 from psychsim.core.messages import Message, conclusion
-from psychsim.fitting.conclusions import conclude_designs
-from psychsim.fitting.data.stages import stages_of
+from psychsim.fitting.data.stages import find_stages
+from psychsim.fitting.design_conclusions import conclude_designs
 from psychsim.fitting.evaluation.classifier import Classifier, confusion_table
-from psychsim.fitting.evaluation.curves import predicted, stacked
+from psychsim.fitting.evaluation.curves import predict_thresholds, stack_tables
 from psychsim.fitting.evaluation.statistics import (
     Cohorts,
     Pool,
@@ -24,8 +24,8 @@ from psychsim.fitting.inference.importance import density_ratio
 from psychsim.fitting.inference.priors import Population, Theory, theories
 from psychsim.fitting.inference.simulations import (
     Simulator,
-    checked_count,
-    example_log,
+    choose_count,
+    simulate_example,
     warn_if_slow,
 )
 from psychsim.planning.sweep import Point
@@ -77,7 +77,7 @@ def discriminate_points(
             "`models: {one: {critic: dual}, other: {critic: uncertainty}}`."
         )
     usual = max(2000, _PER_SUBJECT * sizes[-1])
-    count = checked_count(simulations, usual, [point.protocol for point in points])
+    count = choose_count(simulations, usual, [point.protocol for point in points])
     simulator.planned = count * sum(len(each) * len(each[0].protocol.groups) for each in rivals)
     for theory in rivals[0]:
         warn_if_slow(theory)
@@ -102,7 +102,7 @@ def _try_design(
     protocol = rivals[0].protocol
     names = [theory.name for theory in rivals]
     stages = {
-        plan.group: stages_of(example_log(rivals[0], plan.group), time, plan.tasks)
+        plan.group: find_stages(simulate_example(rivals[0], plan.group), time, plan.tasks)
         for plan in schedules(protocol)
     }
     simulated = simulator.run([(theory, None) for theory in rivals], stages, count)
@@ -124,11 +124,13 @@ def _try_design(
         accuracy_if_off = classifier.confusion(off_priors).diagonal().mean()
         rows.append((size, accuracy, min(accuracy_if_off, accuracy)))
         tables.append(confusion_table(names, size, confusion))
-    curves = {name: predicted(each, stages) for name, each in zip(names, simulated, strict=True)}
+    curves = {
+        name: predict_thresholds(each, stages) for name, each in zip(names, simulated, strict=True)
+    }
     return _Design(
         pd.DataFrame(rows, columns=["subjects", "accuracy", "accuracy_if_priors_are_off"]),
         pd.concat(tables, ignore_index=True),
-        stacked(curves),
+        stack_tables(curves),
     )
 
 

@@ -11,10 +11,10 @@ from psychsim.fitting import tables
 from psychsim.fitting.conclusions import caution_fit, conclude_fit
 from psychsim.fitting.data.matching import match_protocol
 from psychsim.fitting.data.observed import observe
-from psychsim.fitting.data.people import trials_of
+from psychsim.fitting.data.people import collect_trials
 from psychsim.fitting.data.screening import check_thresholds_exist
-from psychsim.fitting.evaluation.curves import predicted, stacked
-from psychsim.fitting.evaluation.forecast import forecast_errors, held_out
+from psychsim.fitting.evaluation.curves import predict_thresholds, stack_tables
+from psychsim.fitting.evaluation.forecast import forecast_baselines, forecast_errors
 from psychsim.fitting.evaluation.judging import Judge
 from psychsim.fitting.inference.priors import Parameter, Theory, theories
 from psychsim.fitting.inference.rounds import (
@@ -23,10 +23,13 @@ from psychsim.fitting.inference.rounds import (
     learn_from_priors,
     recover_parameters,
 )
-from psychsim.fitting.inference.simulations import Simulator, checked_count, warn_if_slow
+from psychsim.fitting.inference.simulations import Simulator, choose_count, warn_if_slow
 from psychsim.fitting.pilot import analyse_pilot, protocol_to_plan_from
 from psychsim.protocol.model import Protocol
 from psychsim.study import Study
+
+_USUAL_SIMULATIONS = 2000  # subjects of each model in a round, over all groups
+_FEWEST_A_GROUP = 1000
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ def observe_people(
 ) -> tuple[People, list[Message]]:
     """If the data are `undivided` in time, they are cut into the protocol's blocks."""
     design = study.design
-    trials = trials_of(study)
+    trials = collect_trials(study)
     check_thresholds_exist(trials)
     time = None if undivided else design.time
     groups, messages = match_protocol(trials, rivals[0], time, design.levelled)
@@ -82,15 +85,15 @@ def fit_study(
     simulator: Simulator,
 ) -> FittedTheories:
     rivals = theories(protocol)
-    usual = max(1000, 2000 // len(protocol.groups))
-    count = checked_count(simulations, usual, [protocol])
+    usual = max(_FEWEST_A_GROUP, _USUAL_SIMULATIONS // len(protocol.groups))
+    count = choose_count(simulations, usual, [protocol])
     people, messages = observe_people(study, rivals, undivided, hold_out)
     stages = {group: observed.stages for group, observed in people.items()}
     for theory in rivals:
         warn_if_slow(theory)
     largest = max(len(observed.summaries) for observed in people.values())
     first_count = count + count // 4  # the last fifth measure how well parameters are recovered
-    final_count = max(count // 2, 4 * min(largest, count))
+    final_count = max(count // 2, 4 * min(largest, count))  # enough for several cohorts
     simulator.planned = len(rivals) * len(people) * (first_count + count + final_count)
 
     # Simulate subjects from the priors, and then close in on each theory's population.
@@ -110,14 +113,14 @@ def fit_study(
     simulator.remarks.tell()
     judgement = Judge(people, protocol.seed).judge(fits, from_priors, as_fitted)
     models = judgement.models
-    ranking = np.argsort(-(models["probability"] + 2 * models["adequate"]), kind="stable")
-    ranked = [fits[index] for index in ranking]  # any that is adequate comes first
+    ranking = models.sort_values(["adequate", "probability"], ascending=False, kind="stable").index
+    ranked = [fits[index] for index in ranking]
 
     def by_model(parts: list[pd.DataFrame]) -> pd.DataFrame:
-        return stacked(dict(zip(models["model"], parts, strict=True)))
+        return stack_tables(dict(zip(models["model"], parts, strict=True)))
 
     random = np.random.default_rng(protocol.seed)
-    held = {group: held_out(observed) for group, observed in people.items() if hold_out}
+    held = {group: forecast_baselines(observed) for group, observed in people.items() if hold_out}
     persons = [tables.estimate_people(fit, people, held, random) for fit in fits]
     forecast = by_model([each.forecast for each in persons])
     recovered = by_model(recoveries)
@@ -130,7 +133,7 @@ def fit_study(
         confusion=judgement.confusion,
         checks=by_model(judgement.checks),
         observed=tables.observed_table(people),
-        predictions=by_model([predicted(simulated, stages) for simulated in as_fitted]),
+        predictions=by_model([predict_thresholds(simulated, stages) for simulated in as_fitted]),
         forecast=forecast,
         forecast_errors=forecast_errors(forecast) if hold_out else pd.DataFrame(),
         recovered=recovered,

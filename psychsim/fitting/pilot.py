@@ -54,10 +54,10 @@ def protocol_to_plan_from(
         "adequate": bool(verdicts["adequate"][theory.name]),
         "learns": theory.learns,
         "no_learning": round(float(verdicts["probability"][steady].sum()), 3) if steady else None,
-        "effects": [_renamed(effect, people) for effect in measure_effects(results)],
+        "effects": [_rename(effect, people) for effect in measure_effects(results)],
         "plan": plan.model_dump(exclude_defaults=True) if plan else None,
         "contrasts": measure_planned_effects(results),
-        "populations": dict(_draws(fit)),
+        "populations": dict(_write_draws(fit)),
     }
     return theory.restored(theory.data(fit.posterior.best, named=True) | {"pilot": pilot})
 
@@ -107,7 +107,7 @@ def _rounded(value: float) -> float:
     return float(f"{value:.4g}")
 
 
-def _renamed(effect: Effect, people: People) -> dict[str, Any]:
+def _rename(effect: Effect, people: People) -> dict[str, Any]:
     """A lone group or task has the protocol's name, whatever the data call it."""
     keys = effect.model_dump()
     tasks = {task for observed in people.values() for task in observed.stages.tasks}
@@ -118,7 +118,7 @@ def _renamed(effect: Effect, people: People) -> dict[str, Any]:
     return keys
 
 
-def _draws(fit: Fitted) -> Iterator[tuple[str, dict[str, str]]]:
+def _write_draws(fit: Fitted) -> Iterator[tuple[str, dict[str, str]]]:
     for group, draws in fit.posterior.thinned(POPULATIONS).items():
         best = fit.posterior.best[group]
         for index, parameter in enumerate(fit.theory.parameters):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from psychsim.fitting.evaluation.curves import stacked, stage_keys
+from psychsim.fitting.evaluation.curves import stack_tables, stage_keys
 from psychsim.fitting.inference.rounds import Fitted, People
 
 IDENTIFIED = 0.5  # the correlation of recovered with true values
@@ -54,7 +54,7 @@ def estimate_people(
             )
             table = held[group].assign(predicted=median, low=low, high=high)
             forecasts[group] = table.reset_index(drop=True)
-    forecast = stacked(forecasts, "group") if forecasts else pd.DataFrame()
+    forecast = stack_tables(forecasts, "group") if forecasts else pd.DataFrame()
     return Persons(pd.DataFrame(rows, columns=_PARAMETERS), forecast)
 
 

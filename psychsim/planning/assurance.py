@@ -33,10 +33,12 @@ def draw_protocols(protocol: Protocol, pilot: Pilot, count: int) -> list[Protoco
     changes = {name: draws.changes() for name, draws in pilot.populations.items()}
     data = as_data(protocol.model_copy(update={"pilot": None, "models": {}}))
     used = set(_names(data))
-    for name in used - set(changes):
+    unknown = sorted(used - set(changes))
+    if unknown:
         raise InputError(
-            f"{protocol.name}: a distribution has `posterior: {name}`, but `pilot.populations` has "
-            f"only {', '.join(changes) or 'none'}. Correct the name, or remove that key."
+            f"{protocol.name}: a distribution has `posterior: {unknown[0]}`, but "
+            f"`pilot.populations` has only {', '.join(changes) or 'none'}. Correct the name, or "
+            "remove that key."
         )
     available = min((len(changes[name]) for name in used), default=0)
     protocols = []

@@ -37,11 +37,12 @@ class Simulation:
     def design(self) -> Design:
         named = self.by.split(",") if isinstance(self.by, str) else self.by or DEFAULT_BY
         by = [column.strip() for column in named if column != "none"]
-        for column in (column for column in by if column not in (*DEFAULT_BY, *PERIODS)):
-            raise InputError(
-                f"{argument('by', column)}: here it only says which cells are first and last. "
-                f"Use block, {', '.join(PERIODS)} or none."
-            )
+        for column in by:
+            if column not in (*DEFAULT_BY, *PERIODS):
+                raise InputError(
+                    f"{argument('by', column)}: here it only says which cells are first and last. "
+                    f"Use block, {', '.join(PERIODS)} or none."
+                )
         return Design(by, ["group"], ["task"], ["subject"])
 
     def method(self, plan: Plan | None = None) -> Method:
@@ -87,10 +88,11 @@ def simulate_learners(
     for protocol, batches in zip(protocols, summaries, strict=True):
         parts = [part for batch in batches for part in batch]
         measured = {group for part in parts for group in part.series.keys["group"].unique()}
-        for group in (group for group in protocol.groups if group not in measured):
-            raise InputError(
-                f'Group "{group}" has too few trials to measure improvement. Add trials.'
-            )
+        for group in protocol.groups:
+            if group not in measured:
+                raise InputError(
+                    f'Group "{group}" has too few trials to measure improvement. Add trials.'
+                )
         learning = Learning.join(parts).in_cohort(tuple(PRIOR))
         learners.append(gather_learners(learning, method.design, exclusions))
     return learners

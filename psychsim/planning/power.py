@@ -60,8 +60,9 @@ def choose_comparison(protocol: Protocol, names: list[str], task: str | None) ->
                 f"{argument('task')}. Here {len(groups)} groups do both. Keep one in the protocol."
             )
         return Compared(names, groups, names, paired=True)
-    for group in (group for group in names if group not in tasks_of):
-        raise InputError(f"{compare}: the group {not_known(group, tasks_of)}")
+    for group in names:
+        if group not in tasks_of:
+            raise InputError(f"{compare}: the group {not_known(group, tasks_of)}")
     shared = [each for each in tasks_of[names[0]] if each in tasks_of[names[-1]]]
     if not shared:
         raise InputError(f"{compare}: the groups share no task, so they cannot be compared.")

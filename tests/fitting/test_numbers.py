@@ -7,7 +7,7 @@ from support import weibull
 
 from psychsim.fitting.data.behaviour import MEASURES, Trials
 from psychsim.fitting.data.stages import Stages
-from psychsim.fitting.data.summaries import Summaries, day_to_day, summarise
+from psychsim.fitting.data.summaries import Summaries, measure_daily_sd, summarise
 from psychsim.fitting.evaluation.adequacy import adequacy_p, check_cohort
 from psychsim.fitting.evaluation.forecast import forecast_by_shrinkage
 from psychsim.fitting.evaluation.statistics import as_cohort, draw_cohorts, make_pool
@@ -43,7 +43,7 @@ def test_a_stage_gets_its_threshold_and_a_subject_its_slope():
 
 def test_variation_between_days_is_measured_around_a_steady_fall():
     days = np.random.default_rng(1).normal(0, 0.2, (500, 40)) - 0.1 * np.arange(40)
-    assert np.sqrt(np.mean(day_to_day(days, stages(40)) ** 2)) == pytest.approx(0.2, rel=0.03)
+    assert np.sqrt(np.mean(measure_daily_sd(days, stages(40)) ** 2)) == pytest.approx(0.2, rel=0.03)
 
 
 def test_a_reweighted_gaussian_has_the_weight_and_quantiles_of_the_integral():

@@ -11,14 +11,22 @@ import pandas as pd
 
 from psychsim.core.mentions import argument
 from psychsim.fitting.data.people import TIME
-from psychsim.fitting.data.procedures import ADAPTIVE, procedure_of, switches, tracks
 from psychsim.fitting.data.stages import Stages
+from psychsim.fitting.data.tracks import ADAPTIVE, follow_tracks, infer_procedure, mark_switches
 from psychsim.procedures.track import NATURAL_LOG_PER_STEP
 from psychsim.protocol.timetable import Schedule
 from psychsim.psychometrics.data.grouping import number
 
 _MOST_PEOPLE = 20  # that are looked at
-_OTHER_LEVEL = 2.5  # the factor by which levels may differ
+# The factors by which people may differ from the protocol.
+_OTHER_LEVEL = 2.5
+_OTHER_STEP = 1.6
+_OTHER_REVERSALS = 1.3
+# The amounts by which they may.
+_OTHER_FOLLOWING = 0.5
+_OTHER_SWITCH_RATE = 0.2
+_MANY_STAGES = 0.25  # the share of them whose order of tasks may differ
+_CALIBRATED = 0.2  # the log SD of levels over subjects, beyond which each has their own
 _FEWEST_MOVES = 30  # from which to tell whether levels follow answers
 
 
@@ -61,10 +69,10 @@ def compare_methods(
 
 
 def _compare_orders(people: pd.DataFrame, log: pd.DataFrame) -> Iterator[Difference]:
-    seen = switches(people).groupby(people["stage"]).mean()
-    stated = switches(log).groupby(log["stage"]).mean().reindex(seen.index)
+    seen = mark_switches(people).groupby(people["stage"]).mean()
+    stated = mark_switches(log).groupby(log["stage"]).mean().reindex(seen.index)
     gap = (seen - stated).abs()
-    if (gap > 0.2).mean() > 0.25:
+    if (gap > _OTHER_SWITCH_RATE).mean() > _MANY_STAGES:
         yield Difference(
             f"the task changes on {seen[gap.idxmax()]:.0%} of people's trials, and on "
             f"{stated[gap.idxmax()]:.0%} in the protocol. Check its `order`.",
@@ -75,12 +83,13 @@ def _compare_orders(people: pd.DataFrame, log: pd.DataFrame) -> Iterator[Differe
 def _compare_levels(
     people: pd.DataFrame, log: pd.DataFrame, in_order: bool
 ) -> Iterator[Difference]:
-    seen = tracks(people)
-    stated = tracks(log)
+    seen = follow_tracks(people)
+    stated = follow_tracks(log)
     following = np.nan_to_num([seen["following"].mean(), stated["following"].mean()])
     people_adapt, protocol_adapts = following > ADAPTIVE
     moves = seen["following"].count() + stated["following"].count()
-    if in_order and np.ptp(following) > 0.5 and people_adapt != protocol_adapts:
+    differ_plainly = people_adapt != protocol_adapts and np.ptp(following) > _OTHER_FOLLOWING
+    if in_order and differ_plainly:
         clause = "people's levels follow their answers, and the protocol's do not."
         if protocol_adapts:
             clause = "people's levels do not follow their answers, and the protocol's do."
@@ -90,12 +99,12 @@ def _compare_levels(
             np.log(rows["level"]).groupby(rows["person"]).mean() for rows in (seen, stated)
         )
         log_ratio = seen_levels.median() - stated_levels.median()
-        is_calibrated = stated_levels.std() > 0.2  # to each subject, so that any level may be right
+        is_calibrated = stated_levels.std() > _CALIBRATED  # then any level may be right
         if abs(log_ratio) > np.log(_OTHER_LEVEL) and not is_calibrated:
             clause = f"people's levels are {np.exp(log_ratio):.3g} times the protocol's."
             yield Difference(f"{clause} Check units.", invalidates=True)
     elif in_order and people_adapt:
-        yield from _compare_rules(procedure_of(people), procedure_of(log))
+        yield from _compare_rules(infer_procedure(people), infer_procedure(log))
 
 
 def _compare_rules(seen: dict[str, Any], stated: dict[str, Any]) -> Iterator[Difference]:
@@ -106,9 +115,13 @@ def _compare_rules(seen: dict[str, Any], stated: dict[str, Any]) -> Iterator[Dif
     if seen["kind"] == stated["kind"] == "staircase":
         pairs |= {f"`{key}`": (seen[key], stated[key], 1) for key in ("down", "up")}
         if seen["step_type"] == stated["step_type"]:
-            pairs["last step, as a share of the first level,"] = (_step(seen), _step(stated), 1.6)
+            pairs["last step, as a share of the first level,"] = (
+                _step(seen),
+                _step(stated),
+                _OTHER_STEP,
+            )
     if "reversals" in seen and "reversals" in stated:
-        pairs["`reversals`"] = (seen["reversals"], stated["reversals"], 1.3)
+        pairs["`reversals`"] = (seen["reversals"], stated["reversals"], _OTHER_REVERSALS)
     for name, (one, other, allowed) in pairs.items():
         if max(one, other) > allowed * min(one, other):
             clause = f"the track's {name} is {one:.3g} for people and {other:.3g} in the protocol."

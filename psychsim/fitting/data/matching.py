@@ -12,10 +12,10 @@ from psychsim.core.errors import InputError
 from psychsim.core.mentions import argument
 from psychsim.core.messages import Message, note, warning
 from psychsim.fitting.data.agreement import Difference, compare_methods
-from psychsim.fitting.data.people import groups_by_task, name_subjects
-from psychsim.fitting.data.stages import PERIOD, Stages, stages_of
+from psychsim.fitting.data.people import group_by_task, name_subjects
+from psychsim.fitting.data.stages import PERIOD, Stages, find_stages
 from psychsim.fitting.inference.priors import Theory
-from psychsim.fitting.inference.simulations import example_log
+from psychsim.fitting.inference.simulations import simulate_example
 from psychsim.protocol.model import Phase
 from psychsim.protocol.schedule import schedules
 from psychsim.protocol.timetable import Schedule
@@ -24,6 +24,7 @@ from psychsim.psychometrics.data.grouping import first_rows, number
 # As log ratios of people's trials in a stage to the protocol's.
 _OTHER_LENGTH = 0.22
 _FAR_OTHER_LENGTH = 0.7
+_MANY_STAGES = 0.2  # the share of them that may be that far off
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def match_protocol(
     """`time` is None if nothing divides the trials. They are then cut as the protocol's blocks."""
     protocol = theory.protocol
     plans = {plan.group: plan for plan in schedules(protocol)}
-    group_of = _groups(trials, list(plans), protocol.name)
+    group_of = _assign_groups(trials, list(plans), protocol.name)
     groups = {}
     messages = []
     faults = []
@@ -49,13 +50,13 @@ def match_protocol(
         if rows.empty:
             messages.append(note(f"The data have nobody in the protocol's group {name}."))
             continue
-        log = example_log(theory, name)
-        task = _renamed(rows["task"], list(plan.tasks), "task", protocol.name)
+        log = simulate_example(theory, name)
+        task = _rename(rows["task"], list(plan.tasks), "task", protocol.name)
         rows = rows.assign(person=number(rows, ["person"]), task=task)
         if time is None:
-            rows = rows.assign(block=_blocks(rows, log))
-        stages = stages_of(log, ["block"] if time is None else time, plan.tasks)
-        rows = rows.assign(stage=_stages(rows, stages))
+            rows = rows.assign(block=_cut_into_blocks(rows, log))
+        stages = find_stages(log, ["block"] if time is None else time, plan.tasks)
+        rows = rows.assign(stage=_assign_stages(rows, stages))
         log = log.assign(stage=stages.index(log)[1])
         if not levelled:
             rows = rows.assign(level=rows["stage"].map(log.groupby("stage")["level"].mean()))
@@ -81,22 +82,23 @@ def match_protocol(
     return groups, messages
 
 
-def _groups(trials: pd.DataFrame, known: list[str], protocol: str) -> pd.Series:
+def _assign_groups(trials: pd.DataFrame, known: list[str], protocol: str) -> pd.Series:
     """The protocol's group of each trial. A draft gives one to people with tasks of their own."""
     if not trials["group"].isin(known).all():
-        by_task = groups_by_task(trials)
+        by_task = group_by_task(trials)
         if by_task.isin(known).all():
             return by_task
-    return _renamed(trials["group"], known, "group", protocol)
+    return _rename(trials["group"], known, "group", protocol)
 
 
-def _renamed(labels: pd.Series, known: list[str], role: str, protocol: str) -> pd.Series:
+def _rename(labels: pd.Series, known: list[str], role: str, protocol: str) -> pd.Series:
     """Where the data and the protocol each have just one, its name does not matter."""
     given = list(labels.unique())
     if len(given) == len(known) == 1:
         return pd.Series(known[0], labels.index)
-    for strange in (name for name in given if name not in known):
-        has = f'have the {role} "{strange}"' if given != ["all"] else f"name no {role}"
+    strange = [name for name in given if name not in known]
+    if strange:
+        has = f'have the {role} "{strange[0]}"' if given != ["all"] else f"name no {role}"
         raise InputError(
             f"The data do not match the protocol {protocol}: they {has}, and it has "
             f"{', '.join(known[:20])}. Use the same names in both, name the data's column with "
@@ -105,14 +107,14 @@ def _renamed(labels: pd.Series, known: list[str], role: str, protocol: str) -> p
     return labels
 
 
-def _blocks(trials: pd.DataFrame, log: pd.DataFrame) -> IntArray:
+def _cut_into_blocks(trials: pd.DataFrame, log: pd.DataFrame) -> IntArray:
     blocks = log["block"][log["subject"] == log["subject"].iloc[0]].to_numpy()
     done = (trials["n"].groupby(trials["person"]).cumsum() - trials["n"]).to_numpy(int)
     beyond = np.rint(done * blocks[-1] / len(blocks)).astype(int)  # a few more join the last block
     return np.where(done < len(blocks), blocks[np.minimum(done, len(blocks) - 1)], beyond)
 
 
-def usual_place(cells: pd.DataFrame, labels: list[str], within: list[str]) -> pd.Series:
+def find_usual_place(cells: pd.DataFrame, labels: list[str], within: list[str]) -> pd.Series:
     """Each label's place from 0, among those who have the most. Others may have missed some."""
     label = pd.Series(number(cells, [*within[1:], *labels]))
     owner = number(cells, within)
@@ -122,13 +124,13 @@ def usual_place(cells: pd.DataFrame, labels: list[str], within: list[str]) -> pd
     return place.where(fullest).groupby(label).transform("median")
 
 
-def _positions(cells: pd.DataFrame, time: list[str]) -> pd.Series:
+def _find_positions(cells: pd.DataFrame, time: list[str]) -> pd.Series:
     periods = [column for column in time if column != "block"]
-    cells = cells.assign(period=usual_place(cells, periods, ["person"]))
+    cells = cells.assign(period=find_usual_place(cells, periods, ["person"]))
     if "block" not in time:
         return PERIOD * cells["period"]
     if not pd.api.types.is_numeric_dtype(cells["block"]) or cells["block"].hasnans:
-        return PERIOD * cells["period"] + usual_place(cells, ["block"], ["person", "period"])
+        return PERIOD * cells["period"] + find_usual_place(cells, ["block"], ["person", "period"])
     # A gap in the numbers is a block that was missed, unless this person's numbers are their own.
     block = cells["block"].astype(float)
     by_visit = block.groupby([cells["person"], cells["period"]])
@@ -140,17 +142,18 @@ def _positions(cells: pd.DataFrame, time: list[str]) -> pd.Series:
     return PERIOD * cells["period"] + block - start
 
 
-def _stages(trials: pd.DataFrame, stages: Stages) -> IntArray:
+def _assign_stages(trials: pd.DataFrame, stages: Stages) -> IntArray:
     """Each trial's stage, or -1. Who has fewer than the protocol gets those nearest in time."""
     cell = number(trials, ["person", "task", *stages.time])
     cells = trials.iloc[first_rows(cell)].reset_index(drop=True)
-    position = _positions(cells, stages.time).to_numpy(float)
+    position = _find_positions(cells, stages.time).to_numpy(float)
     stage = np.full(len(cells), -1)
     for (_, task), rows in cells.groupby(["person", "task"]).indices.items():
         of_task = stages.of_task(stages.tasks.index(task))
         if len(rows) >= len(of_task):
             stage[rows[: len(of_task)]] = of_task
             continue
+        # (orders, the person's cells, the protocol's stages)
         costs = (position[rows, None] - stages.positions[:, None, of_task]) ** 2
         nearest = [linear_sum_assignment(cost) for cost in costs]
         best = np.argmin([cost[pairs].sum() for cost, pairs in zip(costs, nearest, strict=True)])
@@ -159,8 +162,9 @@ def _stages(trials: pd.DataFrame, stages: Stages) -> IntArray:
 
 
 def _note_gaps(trials: pd.DataFrame, stages: Stages, group: str) -> Iterator[Message]:
-    for task in (task for task in stages.tasks if not (trials["task"] == task).any()):
-        yield note(f'The data have no trials of the task "{task}" in group "{group}".')
+    for task in stages.tasks:
+        if not (trials["task"] == task).any():
+            yield note(f'The data have no trials of the task "{task}" in group "{group}".')
     beyond = trials[trials["stage"] < 0]
     if len(beyond):
         yield note(f"Stages beyond the protocol's last were left out, for {name_subjects(beyond)}.")
@@ -173,7 +177,8 @@ def _compare_lengths(trials: pd.DataFrame, stages: Stages, plan: Schedule) -> It
         of_task = stages.of_task(stages.tasks.index(task))
         counts = rows.drop_duplicates(["person", *stages.time]).groupby("person").size()
         has_more = counts.median() > len(of_task)
-        if has_more or (of_task[-1] not in sizes and not plan.dropout):
+        nobody_finished = of_task[-1] not in sizes
+        if has_more or (nobody_finished and not plan.dropout):
             count = counts.quantile(0.5, "higher") if has_more else counts.max()
             who = name_subjects(rows[rows["person"].map(counts) == count])
             yield Difference(
@@ -184,7 +189,7 @@ def _compare_lengths(trials: pd.DataFrame, stages: Stages, plan: Schedule) -> It
             continue
         lengths = sizes.reindex(of_task).to_numpy()
         misses = abs(np.log(lengths / stages.trials[of_task]))
-        is_far = (misses > _FAR_OTHER_LENGTH).mean() > 0.2
+        is_far = (misses > _FAR_OTHER_LENGTH).mean() > _MANY_STAGES
         if not plan.timetable.stops and (is_far or np.nanmedian(misses) > _OTHER_LENGTH):
             worst = np.nanargmax(misses.round(1))
             who = name_subjects(rows[rows["stage"] == of_task[worst]])

@@ -12,15 +12,12 @@ from psychsim.core.mentions import argument
 from psychsim.core.messages import Message, note
 from psychsim.fitting.data.behaviour import Trials
 from psychsim.fitting.data.matching import Matched
-from psychsim.fitting.data.people import name_subjects
+from psychsim.fitting.data.people import fit_cells, name_subjects
 from psychsim.fitting.data.stages import Stages
 from psychsim.fitting.data.summaries import Summaries, summarise
-from psychsim.psychometrics.data.counts import Counts
 from psychsim.psychometrics.data.grouping import number
-from psychsim.psychometrics.thresholds.functions import choose_function
-from psychsim.psychometrics.thresholds.posterior import fit
 
-_SLOPE_PEOPLE = 40
+_SLOPE_PEOPLE = 40  # are enough for a median
 # As shares of a stage's usual trials.
 _SHORT = 0.75
 _TOO_SHORT = 0.2
@@ -55,12 +52,14 @@ def observe(
     count = trials["person"].max() + 1
     summaries = summarise(_as_arrays(seen), stages, count)
     held = summarise(_as_arrays(trials[trials["held"]]), stages, count)
+    # A stage that is far shorter than usual is missing. One that is somewhat so has more error.
     sizes = trials.pivot_table("n", "person", "stage", "sum").reindex(columns=range(len(stages)))
     share = (sizes / sizes.median()).to_numpy()
+    added_variance = np.where(share < _SHORT, summaries.variance * (1 - share), 0)
     summaries = replace(
         summaries,
         thresholds=np.where(share < _TOO_SHORT, np.nan, summaries.thresholds),
-        variance=np.nan_to_num(summaries.variance * (1 - share) * (share < _SHORT)),
+        variance=np.nan_to_num(added_variance),
     )
     later = np.where(share < _TOO_SHORT, np.nan, held.thresholds)
     return Observed(trials, stages, summaries, later), notes
@@ -94,9 +93,5 @@ def _median_slope(trials: pd.DataFrame, stages: Stages) -> float:
     """Of the slopes that `analyze` finds."""
     rows = trials[(trials["person"] < _SLOPE_PEOPLE) & (trials["level"] > 0)]
     rows = rows.sort_values(["person", "stage"], kind="stable")
-    n = rows["n"].to_numpy()
     chance = stages.chance[stages.task[rows["stage"]]]
-    sums = {"n": n, "hits": rows["hits"].to_numpy(), "chance": n * chance}
-    counts = Counts.of(rows, ["person", "task", "stage"], rows["level"].to_numpy(), sums)
-    curves = fit(choose_function(), counts, number(counts.cells, ["person", "task"]))
-    return float(np.median(curves.slope))
+    return float(fit_cells(rows, "stage", chance)["slope"].median())

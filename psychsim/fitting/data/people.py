@@ -1,6 +1,6 @@
 """People's trials as one plain table, whatever files they came from."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,25 +9,29 @@ from psychsim.core.arrays import FloatArray
 from psychsim.core.errors import InputError
 from psychsim.core.mentions import argument
 from psychsim.psychometrics.data.answers import answers
+from psychsim.psychometrics.data.counts import Counts
 from psychsim.psychometrics.data.design import PERIODS
 from psychsim.psychometrics.data.grouping import joined, number
 from psychsim.psychometrics.group.learners import list_names
+from psychsim.psychometrics.thresholds.functions import choose_function
+from psychsim.psychometrics.thresholds.posterior import MEDIAN, fit
 from psychsim.study import Study
 
 TIME = (*PERIODS, "block")
 _BLANK_PHASE = "unnamed"
 
 
-def trials_of(study: Study) -> pd.DataFrame:
+def collect_trials(study: Study) -> pd.DataFrame:
     """Each person's rows in the order of time, with linear levels. `person` counts from 0.
 
     `group` and `task` are "all" where the data have none. What is not known is NaN.
     """
     design = study.design
-    for column in set(design.time) - set(TIME):
-        raise InputError(
-            f"{argument('by', column)}: stages are divided by {', '.join(TIME)}. Leave it out."
-        )
+    for column in design.time:
+        if column not in TIME:
+            raise InputError(
+                f"{argument('by', column)}: stages are divided by {', '.join(TIME)}. Leave it out."
+            )
     parts = []
     for table in study.tables():
         rows, _ = answers(table, design, study.function)
@@ -76,20 +80,38 @@ def _shown_right(sums: Mapping[str, FloatArray]) -> FloatArray:
     return np.where(sums["shown_left"] + sums["shown_right"] > 0, sums["shown_right"], np.nan)
 
 
-def groups_by_task(trials: pd.DataFrame) -> pd.Series:
+def group_by_task(trials: pd.DataFrame) -> pd.Series:
     """Each trial's group, once people who share no task with the rest have one of their own."""
     names = {}
     for group, rows in trials[["group", "person", "task"]].drop_duplicates().groupby("group"):
         tasks_of = rows.groupby("person")["task"].agg(frozenset)
-        linked: list[frozenset[str]] = []
-        for tasks in tasks_of.unique():
-            apart = [others for others in linked if not others & tasks]
-            linked = [*apart, tasks.union(*(others for others in linked if others & tasks))]
+        task_sets = _merge_overlapping(tasks_of.unique())
+        prefix = "" if group == "all" else f"{group}, "
         for person, tasks in tasks_of.items():
-            label = " and ".join(sorted(next(others for others in linked if others & tasks)))
-            prefix = "" if group == "all" else f"{group}, "
-            names[person] = prefix + label if len(linked) > 1 else group
+            (task_set,) = (each for each in task_sets if each & tasks)
+            names[person] = prefix + " and ".join(sorted(task_set)) if len(task_sets) > 1 else group
     return trials["person"].map(names)
+
+
+def _merge_overlapping(sets: Iterable[frozenset[str]]) -> list[frozenset[str]]:
+    merged: list[frozenset[str]] = []
+    for new in sets:
+        overlapping = [each for each in merged if each & new]
+        apart = [each for each in merged if not each & new]
+        merged = [*apart, new.union(*overlapping)]
+    return merged
+
+
+def fit_cells(trials: pd.DataFrame, cell: str, chance: FloatArray) -> pd.DataFrame:
+    """The `log_threshold` and `slope` that `analyze` would find in each cell of each series.
+
+    `cell` names the column that divides a series, and the rows must be in the order of the cells.
+    """
+    n = trials["n"].to_numpy()
+    sums = {"n": n, "hits": trials["hits"].to_numpy(), "chance": n * chance}
+    counts = Counts.of(trials, ["person", "task", cell], trials["level"].to_numpy(), sums)
+    curves = fit(choose_function(), counts, number(counts.cells, ["person", "task"]))
+    return counts.cells.assign(log_threshold=curves.log_threshold[MEDIAN], slope=curves.slope)
 
 
 def name_subjects(trials: pd.DataFrame) -> str:

@@ -14,7 +14,7 @@ def stage_keys(group: str, stages: Stages) -> pd.DataFrame:
     return table.assign(stage=table.groupby("task").cumcount() + 1)
 
 
-def predicted(simulated: ByGroup, groups: Mapping[str, Stages]) -> pd.DataFrame:
+def predict_thresholds(simulated: ByGroup, groups: Mapping[str, Stages]) -> pd.DataFrame:
     """The geometric mean, and the range that holds 95% of single subjects' thresholds."""
     tables = []
     for name, stages in groups.items():
@@ -25,6 +25,6 @@ def predicted(simulated: ByGroup, groups: Mapping[str, Stages]) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def stacked(tables: Mapping[str, pd.DataFrame], key: str = "model") -> pd.DataFrame:
+def stack_tables(tables: Mapping[str, pd.DataFrame], key: str = "model") -> pd.DataFrame:
     """One table, whose first column holds each part's name."""
     return pd.concat(tables, names=[key]).reset_index(key).reset_index(drop=True)

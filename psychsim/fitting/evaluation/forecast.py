@@ -19,7 +19,7 @@ BASELINES = {
 }
 
 
-def held_out(people: Observed) -> pd.DataFrame:
+def forecast_baselines(people: Observed) -> pd.DataFrame:
     """A row for each held stage, with its threshold and the baselines. It is indexed by the person
     and the stage.
     """

@@ -11,7 +11,7 @@ import pandas as pd
 from psychsim.core.arrays import FloatArray
 from psychsim.fitting.data.behaviour import MEASURES
 from psychsim.fitting.data.stages import Stages
-from psychsim.fitting.data.summaries import Summaries, day_to_day, mean_over
+from psychsim.fitting.data.summaries import Summaries, mean_over, measure_daily_sd
 from psychsim.fitting.inference.importance import DensityRatio
 
 _TINY = 1e-6  # is added to a variance, so that identical values have a logarithm
@@ -46,7 +46,7 @@ class _Feature(NamedTuple):
     decides: bool = True
 
 
-def _of_curves(task: str, logs: FloatArray) -> Iterator[_Feature]:
+def _measure_curves(task: str, logs: FloatArray) -> Iterator[_Feature]:
     """`logs` (subjects, stages) are log thresholds. A gap gets the mean of its two neighbours."""
     stages = logs.shape[1]
     measured = np.count_nonzero(~np.isnan(logs), axis=1)
@@ -78,13 +78,13 @@ def _of_curves(task: str, logs: FloatArray) -> Iterator[_Feature]:
     yield _Feature(task, "largest sudden rise", needing(4, standardised.max(axis=1)))
 
 
-def _features(subjects: Summaries, stages: Stages) -> Iterator[_Feature]:
+def _measure_features(subjects: Summaries, stages: Stages) -> Iterator[_Feature]:
     for index, task in enumerate(stages.tasks):
         of_task = stages.of_task(index)
         logs = subjects.thresholds[:, of_task[stages.seen[of_task]]]
         if not logs.shape[1]:
             continue
-        yield from _of_curves(task, logs)
+        yield from _measure_curves(task, logs)
         if len(stages.tasks) > 1:  # people differ less in this, so a smaller miss shows
             relative = mean_over(logs) - mean_over(subjects.thresholds)
             yield _Feature(task, "threshold over that of all tasks", relative, True)
@@ -94,7 +94,7 @@ def _features(subjects: Summaries, stages: Stages) -> Iterator[_Feature]:
             span = f"stage {first}" if first == last else f"stages {first} to {last}"
             values = mean_over(subjects.thresholds[:, stretch])
             yield _Feature(task, f"threshold in {span}", values, True)
-    yield _Feature("", "spread between days", day_to_day(subjects.thresholds, stages))
+    yield _Feature("", "spread between days", measure_daily_sd(subjects.thresholds, stages))
     behaviour = dict(zip(MEASURES, subjects.behaviour.T, strict=True))
     yield _Feature("", "apparent slope", behaviour["log slope"], True, decides=False)
     yield _Feature("", "side bias", abs(behaviour["rightward"] - 0.5), decides=False)
@@ -105,7 +105,7 @@ class Subjects:
     """One group's people or simulated subjects, from whom cohorts are drawn."""
 
     def __init__(self, group: str, summaries: Summaries, stages: Stages) -> None:
-        features = list(_features(summaries, stages))
+        features = list(_measure_features(summaries, stages))
         values = np.column_stack([feature.values for feature in features])
         self.drawn = summaries.drawn
         self.statistics = [

@@ -15,16 +15,18 @@ from sklearn.mixture import GaussianMixture
 from psychsim.core.arrays import BoolArray, FloatArray, IntArray
 from psychsim.fitting.data.behaviour import columns_for
 from psychsim.fitting.data.stages import Stages
-from psychsim.fitting.data.summaries import Summaries, day_to_day, mean_over
+from psychsim.fitting.data.summaries import Summaries, mean_over, measure_daily_sd
 
 _MIXTURES = 3  # averaging several evens out their chance features
 _MOST_COMPONENTS = 8
 _SUBJECTS_PER_DIMENSION = 12  # that a component needs
+_BORROWED = 0.1  # subjects for each dimension, with the usual covariance, that a component gets
+_OVERFITTING = 1.5  # a component's variance grows by this times its dimensions for each subject
 _STRAYS = 0.01  # the share of the last component, which is for people unlike any subject
 _STRAY_SPREAD = 3  # its SD over everyone's
 _LEAST_ERROR = 0.03  # of a threshold's drive
 _BLUR = 0.5  # of its SD, added to the variation between days
-_GOVERNED = 0.25  # of a feature's variance
+_GOVERNED = 0.25  # the share of a behaviour's variance that the parameters must explain
 
 
 class Conditionals(NamedTuple):
@@ -60,8 +62,8 @@ class Mixture:
         self.parameters = simulated.drawn.shape[1]
         self.measures = columns_for(traits)
         daily = len(stages)  # the place of the variation between days
-        variation = day_to_day((like or simulated).thresholds, stages)
-        features = self._features(simulated, _without_gaps(variation))
+        variation = measure_daily_sd((like or simulated).thresholds, stages)
+        features = self._measure_features(simulated, _without_gaps(variation))
         features[:, daily + 1 :] = _without_gaps(features[:, daily + 1 :])
         # That variation is a function of the thresholds, and the mixture must not try to trace it.
         blur = np.random.default_rng(0).normal(0, _BLUR, len(features))
@@ -74,13 +76,15 @@ class Mixture:
         self.usable = np.ones(features.shape[1], bool)
         self.usable[daily] = (~np.isnan(variation)).mean() > 0.5
         pooled = np.hstack([simulated.drawn, features @ self._pooling(self.usable).T])
-        self._measure(np.hstack([simulated.drawn, features]), _components(pooled), pooled.shape[1])
+        self._measure(
+            np.hstack([simulated.drawn, features]), _assign_components(pooled), pooled.shape[1]
+        )
 
         # Behaviour that no parameter sets could only mislead.
-        governed = _explained(simulated.drawn, features[:, daily + 1 :]).max() > _GOVERNED
+        governed = _share_explained(simulated.drawn, features[:, daily + 1 :]).max() > _GOVERNED
         self.usable[daily + 1 :] = governed or bool(traits)
 
-    def _features(self, subjects: Summaries, variation: FloatArray) -> FloatArray:
+    def _measure_features(self, subjects: Summaries, variation: FloatArray) -> FloatArray:
         # The root of an SD has a nearly normal distribution.
         behaviour = subjects.behaviour[:, self.measures]
         return np.column_stack([subjects.thresholds, np.sqrt(variation), behaviour])
@@ -105,11 +109,17 @@ class Mixture:
         )
         # A small component borrows from the others, and is widened for what it has overfitted.
         usual = scatter.sum(axis=0) / sizes.sum()
-        scatter = (scatter + 0.1 * dimensions * usual) / (sizes + 0.1 * dimensions)[:, None, None]
-        widening = np.append(1.5 * dimensions / (sizes + dimensions), _STRAY_SPREAD**2 - 1)
-        covariances = np.concatenate([scatter, np.cov(values.T)[None]])
+        borrowed = _BORROWED * dimensions
+        covariances = (scatter + borrowed * usual) / (sizes + borrowed)[:, None, None]
+        widening = _OVERFITTING * dimensions / (sizes + dimensions)
+
+        # In the last component, which is for strays, the features say nothing of the parameters.
+        covariances = np.concatenate([covariances, np.cov(values.T)[None]])
+        widening = np.append(widening, _STRAY_SPREAD**2 - 1)
         covariances[-1, parameters, features] = covariances[-1, features, parameters] = 0
         covariances[:, parameters, parameters] += 1e-6 * np.eye(self.parameters)
+
+        # Only the variance that the parameters leave unexplained is widened.
         explained = covariances[:, :, parameters] @ np.linalg.solve(
             covariances[:, parameters, parameters], covariances[:, parameters]
         )
@@ -129,13 +139,17 @@ class Mixture:
     def given(self, subjects: Summaries, later: IntArray | None = None) -> Conditionals:
         """`later` are stages to be forecast."""
         count = self.parameters
-        features = self._features(subjects, day_to_day(subjects.thresholds, self.stages))
+        features = self._measure_features(
+            subjects, measure_daily_sd(subjects.thresholds, self.stages)
+        )
         seen = ~np.isnan(features) & self.usable
         errors = np.pad(np.nan_to_num(subjects.variance), ((0, 0), (0, 1 + len(self.measures))))
         errors = np.where(seen, errors + (_LEAST_ERROR / self.stages.slope) ** 2, 0)
         patterns, pattern = np.unique(errors, axis=0, return_inverse=True)
         pattern = pattern.ravel()
         unknown = np.append(np.arange(count), [] if later is None else count + later).astype(int)
+
+        # Condition each component's Gaussian on the pooled features that a pattern shows.
         prior = self.covariances[:, unknown][:, :, unknown]
         log_weight = np.empty((len(subjects), len(self.means)))
         mean = np.empty((*log_weight.shape, len(unknown)))
@@ -144,14 +158,15 @@ class Mixture:
         for index, error in enumerate(patterns):
             rows = pattern == index
             pooling = self._pooling(error > 0)
-            across = pooling @ self.covariances[:, count:]
-            spread = across[:, :, count:] @ pooling.T + (pooling * error) @ pooling.T
-            whitening = np.linalg.inv(np.linalg.cholesky(spread))
+            cross_covariance = pooling @ self.covariances[:, count:]  # with every variable
+            covariance = cross_covariance[:, :, count:] @ pooling.T + (pooling * error) @ pooling.T
+            whitening = np.linalg.inv(np.linalg.cholesky(covariance))
             shown = np.nan_to_num(features[rows]) @ pooling.T
-            residual = whitening @ (shown.T - (self.means[:, count:] @ pooling.T)[:, :, None])
-            gain = (whitening @ across[:, :, unknown]).swapaxes(1, 2)
-            density = np.log(whitening.diagonal(0, 1, 2) / np.sqrt(2 * np.pi)).sum(axis=1)
-            log_weight[rows] = self.log_weights + density - 0.5 * (residual**2).sum(axis=1).T
+            expected = self.means[:, count:] @ pooling.T
+            residual = whitening @ (shown.T - expected[:, :, None])
+            gain = (whitening @ cross_covariance[:, :, unknown]).swapaxes(1, 2)
+            log_peak = np.log(whitening.diagonal(0, 1, 2) / np.sqrt(2 * np.pi)).sum(axis=1)
+            log_weight[rows] = self.log_weights + log_peak - 0.5 * (residual**2).sum(axis=1).T
             mean[rows] = self.means[:, unknown] + (gain @ residual).transpose(2, 0, 1)
             remaining = prior - gain @ gain.swapaxes(1, 2)
             covariances.append(remaining[:, :, :count].copy())
@@ -164,7 +179,7 @@ def _without_gaps(values: FloatArray) -> FloatArray:
     return np.where(np.isnan(values), np.nan_to_num(mean_over(values.T)), values)
 
 
-def _components(values: FloatArray) -> FloatArray:
+def _assign_components(values: FloatArray) -> FloatArray:
     """(subjects, components): each subject's share in each."""
     scaled = (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), 1e-9)
     count = np.clip(len(values) // (_SUBJECTS_PER_DIMENSION * values.shape[1]), 1, _MOST_COMPONENTS)
@@ -180,7 +195,7 @@ def _components(values: FloatArray) -> FloatArray:
     return joined[:, joined.sum(axis=0) > 1]
 
 
-def _explained(causes: FloatArray, effects: FloatArray) -> FloatArray:
+def _share_explained(causes: FloatArray, effects: FloatArray) -> FloatArray:
     """The share of each effect's variance that a linear regression explains."""
     causes = np.column_stack([np.ones(len(causes)), causes])
     residuals = effects - causes @ np.linalg.lstsq(causes, effects, rcond=None)[0]

@@ -1,5 +1,6 @@
 """The population that the people came from: each parameter's mean and SD, with their doubt."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -20,6 +21,7 @@ _SD_MEDIAN = 0.6
 _SD_SIGMA = 0.7
 _WIDEST = 2.0  # SD that subjects are simulated with
 _NARROWEST = 0.15
+_MARGIN = 1.5  # the SD of a round's subjects over that which the posterior expects
 _PARTICLES = 256
 _MOVES = 5  # of every particle at each temperature, and three times as many at the last
 _ACCEPTED = 0.35  # the share of moves that the stride is tuned for
@@ -44,18 +46,22 @@ class PopulationPrior:
     def populations(self, normals: FloatArray) -> Populations:
         count = len(self.theory.parameters)
         by_group = self.theory.by_group
-        first, spreads, others = np.split(ndtr(normals), [count, 2 * count], axis=-1)
+        quantiles = np.split(ndtr(normals), [count, 2 * count], axis=-1)
+        of_first_means, of_sds, of_other_means = quantiles
+
+        # Both priors are truncated, so each quantile is scaled into the range that is allowed.
         allowed = ndtr(np.log(np.minimum(self.widest, _WIDEST) / _SD_MEDIAN) / _SD_SIGMA)
-        sd = _SD_MEDIAN * np.exp(_SD_SIGMA * ndtri(np.maximum(spreads * allowed, 1e-9)))
+        sd = _SD_MEDIAN * np.exp(_SD_SIGMA * ndtri(np.maximum(of_sds * allowed, 1e-9)))
         low, high = np.arctan(self.theory.limits / _MEAN_SCALE)
-        separate = np.split(
-            np.concatenate([first[..., by_group], others], -1), len(self.groups), -1
-        )
+        of_own_means = np.concatenate([of_first_means[..., by_group], of_other_means], -1)
         populations = {}
-        for group, shares in zip(self.groups, separate, strict=True):
-            quantile = first.copy()
-            quantile[..., by_group] = shares
-            populations[group] = Population(_MEAN_SCALE * np.tan(low + quantile * (high - low)), sd)
+        for group, own in zip(
+            self.groups, np.split(of_own_means, len(self.groups), -1), strict=True
+        ):
+            quantile = of_first_means.copy()
+            quantile[..., by_group] = own
+            mean = _MEAN_SCALE * np.tan(low + quantile * (high - low))
+            populations[group] = Population(mean, sd)
         return populations
 
 
@@ -83,11 +89,11 @@ class Posterior(NamedTuple):
     def surroundings(self) -> Populations:
         """Populations that are wide enough to hold all of the draws."""
         variances = [(d.sd**2).mean(axis=0) + d.mean.var(axis=0) for d in self.draws.values()]
-        sd = np.clip(1.5 * np.sqrt(np.max(variances, axis=0)), _NARROWEST, _WIDEST)
+        sd = np.clip(_MARGIN * np.sqrt(np.max(variances, axis=0)), _NARROWEST, _WIDEST)
         return {group: Population(best.mean, sd) for group, best in self.best.items()}
 
     def thinned(self, count: int) -> Populations:
-        step = -(-_PARTICLES // count)
+        step = math.ceil(_PARTICLES / count)
         return {g: Population(d.mean[::step], d.sd[::step]) for g, d in self.draws.items()}
 
 
@@ -124,6 +130,7 @@ def sample_by_tempering(
     stride = 0.7
 
     def spare_sample(step: float) -> float:
+        """The log of the effective sample size after this step, over half of the particles."""
         return 2 * logsumexp(step * logs) - logsumexp(2 * step * logs) - np.log(_PARTICLES / 2)
 
     while exponent < 1:
@@ -131,6 +138,7 @@ def sample_by_tempering(
         if spare_sample(step) < 0:
             step = brentq(spare_sample, 0, step)
         exponent = min(exponent + step + 1e-12, 1)
+        # Systematic resampling.
         weights = np.exp(step * logs - logsumexp(step * logs))
         places = (np.arange(_PARTICLES) + random.random()) / _PARTICLES
         kept = np.searchsorted(np.cumsum(weights)[:-1], places)

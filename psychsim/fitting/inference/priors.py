@@ -145,10 +145,11 @@ class Theory:
 def theories(protocol: Protocol) -> list[Theory]:
     """One for each of `models`, or else the protocol's own."""
     for name, group in protocol.groups.items():
-        for key in (key for key in SUBJECT if getattr(group, key) is not None):
+        replaced = [key for key in SUBJECT if getattr(group, key) is not None]
+        if replaced:
             raise InputError(
-                f'{protocol.name}: the group "{name}" has its own {key}, but here a theory must '
-                "hold for every group. State it once, and add `by_group: true` to the "
+                f'{protocol.name}: the group "{name}" has its own {replaced[0]}, but here a theory '
+                "must hold for every group. State it once, and add `by_group: true` to the "
                 "distributions in which the groups may differ."
             )
     for plan in schedules(protocol):

@@ -14,6 +14,7 @@ from psychsim.fitting.inference.priors import Populations, Theory
 from psychsim.fitting.inference.simulations import ByGroup, Simulator
 
 _MOST_ROUNDS = 4
+_NEARLY_AS_WIDE = 0.85
 _TARGETS = 32  # populations, from the posterior, under which a person's intervals are found
 People = Mapping[str, Observed]  # by group
 
@@ -39,7 +40,8 @@ class Fitted:
         """Whether a population lies near the edge of what was simulated."""
         pairs = zip(self.emulator.source.values(), self.posterior.best.values(), strict=True)
         return any(
-            (abs(best.mean - source.mean) > source.sd).any() or (best.sd > 0.85 * source.sd).any()
+            (abs(best.mean - source.mean) > source.sd).any()
+            or (best.sd > _NEARLY_AS_WIDE * source.sd).any()
             for source, best in pairs
         )
 

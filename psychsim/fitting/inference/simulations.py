@@ -30,7 +30,7 @@ _LOWEST = -8  # in standard units. A lognormal parameter that is a whole number 
 ByGroup = dict[str, Summaries]
 
 
-def checked_count(simulations: int | None, default: int, protocols: Sequence[Protocol]) -> int:
+def choose_count(simulations: int | None, default: int, protocols: Sequence[Protocol]) -> int:
     """The subjects to simulate in each group, within the limits of one run of each protocol."""
     most = MAX_SUBJECTS
     for protocol in protocols:
@@ -60,7 +60,7 @@ def _to_simulate(
     return theory.restored(data | {"groups": sized, "seed": seed, "probe": 0})
 
 
-def example_log(theory: Theory, group: str) -> pd.DataFrame:
+def simulate_example(theory: Theory, group: str) -> pd.DataFrame:
     """The log of a few subjects, which shows what the protocol does."""
     protocol = _to_simulate(theory, None, [group], max(_EXAMPLES, len(theory.protocol.tasks)), 0)
     (batch,) = batches(protocol, MAX_SUBJECTS)
@@ -132,12 +132,15 @@ class Simulator:
         self.done += subjects
         self.remarks += remarks
         return [
-            {name: _filled([part for group, part in parts if group == name]) for name in groups}
+            {
+                name: _join_and_fill([part for group, part in parts if group == name])
+                for name in groups
+            }
             for parts in summaries
         ]
 
 
-def _filled(parts: list[Summaries]) -> Summaries:
+def _join_and_fill(parts: list[Summaries]) -> Summaries:
     """Roving or counterbalancing can leave a subject one stage short. It gets the one before."""
     summaries = Summaries.joined(parts)
     thresholds = pd.DataFrame(summaries.thresholds).ffill(axis=1).to_numpy()
