@@ -1,6 +1,6 @@
 """Write protocol-reference.md from the code. `make docs` runs this."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
@@ -16,10 +16,11 @@ INTRODUCTION = """\
 This page gives every key of a protocol with its default, and [Writing protocols](protocols.md)
 explains how they work together. Choose a task, procedure, actor or critic by its `kind`, and give
 its keys beside that, as in `actor: {kind: feedforward, noise: 5}`. A key whose default is "unset"
-may be left out. `psychsim list` prints the kinds in the terminal.
+may be left out. Keys that several entries share are explained once, at the start of their chapter.
 """
 GROUPS = "Groups and models"
 PLAN = "The plan"
+FITTED = "What a fit writes"
 CHAPTERS = {  # of the sections that have no family, and are not under "Structure"
     "Group": GROUPS,
     "Model": GROUPS,
@@ -27,8 +28,11 @@ CHAPTERS = {  # of the sections that have no family, and are not under "Structur
     "Condition": PLAN,
     "Contrast": PLAN,
     "Exclusions": PLAN,
+    "Pilot": FITTED,
+    "Effect": FITTED,
+    "Draws": FITTED,
 }
-OPENINGS = {PLAN: "[Planned contrasts](contrasts.md) has an example, and explains each test.\n"}
+OPENINGS = {PLAN: "[Planned contrasts](contrasts.md) explains each test.\n"}
 
 
 def _table(header: list[str], rows: Iterable[Iterable[str]]) -> Iterator[str]:
@@ -37,9 +41,19 @@ def _table(header: list[str], rows: Iterable[Iterable[str]]) -> Iterator[str]:
     yield ""
 
 
-def _cells(key: Key) -> list[str]:
-    default = key.default if key.default in ("required", "unset") else f"`{key.default}`"
-    return [f"`{key.name}`", default, key.meaning]
+def _default(value: str) -> str:
+    return value if value in ("required", "unset") else f"`{value}`"
+
+
+def _rows(keys: Iterable[Key]) -> list[list[str]]:
+    """Keys with the same default and meaning get one row."""
+    names = defaultdict(list)
+    for key in keys:
+        names[key.default, key.meaning].append(f"`{key.name}`")
+    return [
+        [", ".join(alike), _default(default), meaning]
+        for (default, meaning), alike in names.items()
+    ]
 
 
 def _name(section: Section) -> str:
@@ -52,17 +66,36 @@ def _chapter_title(section: Section) -> str:
     return CHAPTERS.get(section.name, "Structure")
 
 
-def _shared_keys(members: list[Section]) -> list[Key]:
-    """The keys whose name, default and meaning are the same in several sections.
+def _shared_keys(members: list[Section]) -> dict[str, Key]:
+    """The keys whose name and meaning are the same in several sections, by name.
 
     A section refers to them by name, so only the first of any name is shared.
     """
-    counts = Counter(key for section in members for key in section.keys)
-    by_name: dict[str, Key] = {}
-    for key, count in counts.items():
-        if count > 1:
-            by_name.setdefault(key.name, key)
-    return list(by_name.values())
+    keys = [key for section in members for key in section.keys]
+    counts = Counter((key.name, key.meaning) for key in keys)
+    shared: dict[str, Key] = {}
+    for key in keys:
+        if counts[key.name, key.meaning] > 1:
+            shared.setdefault(key.name, key)
+    return shared
+
+
+def _entry(section: Section, shared: dict[str, Key], anchor: str) -> Iterator[str]:
+    mentions = []
+    unshared = []
+    for key in section.keys:
+        if key.name not in shared or key.meaning != shared[key.name].meaning:
+            unshared.append(key)
+        elif key.default != shared[key.name].default:
+            mentions.append(f"`{key.name}` (default {_default(key.default)})")
+        elif "." not in key.name:  # the key that holds it is mentioned
+            mentions.append(f"`{key.name}`")
+    yield f"### {_name(section)}\n"
+    yield f"{section.about}\n"
+    if mentions:
+        yield f"[Shared keys](#{anchor}): {', '.join(mentions)}.\n"
+    if unshared:
+        yield from _table(["Key", "Default", "Meaning"], _rows(unshared))
 
 
 def _chapter(title: str, members: list[Section]) -> Iterator[str]:
@@ -71,18 +104,10 @@ def _chapter(title: str, members: list[Section]) -> Iterator[str]:
         yield OPENINGS[title]
     shared = _shared_keys(members)
     if shared:
-        yield "Each entry below says which of these shared keys it takes.\n"
-        yield from _table(["Shared key", "Default", "Meaning"], map(_cells, shared))
+        yield from _table(["Shared key", "Default", "Meaning"], _rows(shared.values()))
     anchor = title.lower().replace(" ", "-")
     for section in members:
-        yield f"### {_name(section)}\n"
-        yield f"{section.about}\n"
-        names = [f"`{key.name}`" for key in section.keys if key in shared and "." not in key.name]
-        if names:
-            yield f"[Shared keys](#{anchor}): {', '.join(names)}.\n"
-        rows = [_cells(key) for key in section.keys if key not in shared]
-        if rows:
-            yield from _table(["Key", "Default", "Meaning"], rows)
+        yield from _entry(section, shared, anchor)
 
 
 def _pairings() -> Iterator[str]:

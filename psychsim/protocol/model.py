@@ -116,17 +116,17 @@ Weights = Annotated[
     | Annotated[list[PositiveFloat], Tag("<list>")],
     Discriminator(lambda weights: "<list>" if isinstance(weights, list) else "<names>"),
 ]
+_REPLACES_PHASES = "Replaces the phase's value, and inherits no part of it."
+_REPLACES_PROTOCOLS = "Replaces the protocol's value, and inherits no part of it."
 
 
 class PerTask(Settings):
     """The keys of a phase that one task can replace, under `per_task`."""
 
-    procedure: AnyProcedure | None = Field(
-        None, description="Replaces the phase's procedure, and inherits none of its parameters."
-    )
-    feedback: Feedback | None = Field(None, description="Replaces the phase's `feedback`.")
-    false_feedback: Share | None = Field(None, description="Replaces the phase's `false_feedback`.")
-    right_share: Share | None = Field(None, description="Replaces the phase's `right_share`.")
+    procedure: AnyProcedure | None = Field(None, description=_REPLACES_PHASES)
+    feedback: Feedback | None = Field(None, description=_REPLACES_PHASES)
+    false_feedback: Share | None = Field(None, description=_REPLACES_PHASES)
+    right_share: Share | None = Field(None, description=_REPLACES_PHASES)
 
 
 class Until(Settings):
@@ -295,35 +295,23 @@ class _WithTraits(Varying):
 class Model(_WithTraits):
     """A rival theory, under `models`. It takes from the protocol any key that it leaves out."""
 
-    actor: AnyActor | None = Field(
-        None, description="Replaces the protocol's actor, and inherits none of its parameters."
-    )
-    critic: AnyCritic | None = Field(
-        None, description="Replaces the protocol's critic, and inherits none of its parameters."
-    )
-    lapse: Share | None = Field(None, description="Replaces the protocol's lapse rate.")
-    acuity: PositiveFloat | None = Field(None, description="Replaces the protocol's `acuity`.")
-    daily_variation: Variation | None = Field(
-        None, description="Replaces the protocol's `daily_variation`."
-    )
-    reaction_time: AnyReactionTime | None = Field(
-        None, description="Replaces all of the protocol's `reaction_time`."
-    )
-    confidence: AnyConfidence | None = Field(
-        None, description="Replaces all of the protocol's `confidence`."
-    )
-    habits: AnyHabits | None = Field(None, description="Replaces all of the protocol's `habits`.")
+    actor: AnyActor | None = Field(None, description=_REPLACES_PROTOCOLS)
+    critic: AnyCritic | None = Field(None, description=_REPLACES_PROTOCOLS)
+    lapse: Share | None = Field(None, description=_REPLACES_PROTOCOLS)
+    acuity: PositiveFloat | None = Field(None, description=_REPLACES_PROTOCOLS)
+    daily_variation: Variation | None = Field(None, description=_REPLACES_PROTOCOLS)
+    reaction_time: AnyReactionTime | None = Field(None, description=_REPLACES_PROTOCOLS)
+    confidence: AnyConfidence | None = Field(None, description=_REPLACES_PROTOCOLS)
+    habits: AnyHabits | None = Field(None, description=_REPLACES_PROTOCOLS)
 
 
 class Group(Model):
     """A group of subjects. It takes from the protocol any key that it leaves out."""
 
     subjects: Subjects | None = Field(None, description="The number of subjects in this group.")
-    dropout: Share | None = Field(None, description="Replaces the protocol's `dropout`.")
-    timing: Timing | None = Field(None, description="Replaces all of the protocol's `timing`.")
-    sessions: list[Session] | None = Field(
-        None, min_length=1, description="Replaces the protocol's sessions."
-    )
+    dropout: Share | None = Field(None, description=_REPLACES_PROTOCOLS)
+    timing: Timing | None = Field(None, description=_REPLACES_PROTOCOLS)
+    sessions: list[Session] | None = Field(None, min_length=1, description=_REPLACES_PROTOCOLS)
 
 
 class Protocol(_WithTraits):
@@ -354,18 +342,17 @@ class Protocol(_WithTraits):
     reaction_time: AnyReactionTime = Field(
         False,
         description="Gives each answer a time, which the log has as `rt`. Write `typical`, or a "
-        "mapping that changes some of the typical values.",
+        "mapping of changes.",
     )
     confidence: AnyConfidence = Field(
         False,
         description="Gives each answer a `confidence` from 0 to 1. Write `typical`, or a mapping "
-        "that changes some of the typical values.",
+        "of changes.",
     )
     habits: AnyHabits = Field(
         False,
         description="Gives subjects a side bias, a drift, a leaning on their previous answer and "
-        "wandering attention. Write `typical`, or a mapping that changes some of the typical "
-        "values.",
+        "wandering attention. Write `typical`, or a mapping of changes.",
     )
     dropout: Share = Field(
         0,
@@ -376,8 +363,8 @@ class Protocol(_WithTraits):
         0,
         ge=0,
         le=100_000,
-        description="The number of extra trials of each task, given after every block with "
-        "learning off, that measure the true threshold for truth.csv. At 0 there are none.",
+        description="The number of extra trials of each task that measure the true threshold "
+        "after every block, for truth.csv.",
     )
     timing: Timing = Field(Timing.model_validate({}), description="The pace of trials and breaks.")
     tasks: dict[Name, AnyTask] = Field(

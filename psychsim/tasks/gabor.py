@@ -36,7 +36,7 @@ class Gabor(Task):
     contrast: float | None = Field(0.5, ge=0, le=1, description="The patch's peak contrast.")
     frequency: PositiveFloat = Field(2, description="The spatial frequency, in cycles per degree.")
     envelope: PositiveFloat = Field(30, description="The SD of the Gaussian envelope, in arcmin.")
-    location: float = Field(0, description="Where the patch is centred, in arcmin.")
+    location: float = Field(0, description="Where the display is centred, in arcmin.")
     noise: float = Field(0, ge=0, le=1, description="The SD of the external noise, as a contrast.")
     noise_orientation: float | None = Field(
         None,
