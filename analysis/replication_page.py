@@ -1,7 +1,9 @@
-"""Write the replication page, with its counts and failures, and the table of every claim."""
+"""Write the replication page, with its counts and failures, and the claims and figures it links."""
 
 import csv
+import html
 import json
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,14 +12,14 @@ from common import BASES, OURS
 from PIL import Image
 
 PAPERS = ("higgins_herzog", "li_dayan", "moazzezi", "sundareswaran_vaina")
+FIGURES = "figures/replication"  # beside the page
 COLUMNS = ("paper", "claim", "place", "basis", "measured", "pass_mark", "note")
 INTRODUCTION = """\
 # Replication
 
 We test the claims of four papers on psychsim's own models. This page counts the results and gives
-the failures, and [{table}]({table}) has every claim, with its value and its note.
-The papers leave out weights and constants, so the pass marks are ours. The [model pages](models/)
-say which other choices are.
+the failures, and [{table}]({table}) has every claim. The papers leave out weights and
+constants, so the pass marks are ours. The [model pages](models/) say which other choices are.
 
     python analysis/replicate.py --out results/replication {options} --page docs/replication.md
 
@@ -25,11 +27,25 @@ Values and figures are from seed {seed}.
 
 ## Counts
 
-A claim holds if it passes under every seed. Its basis,
-[predicted, tuned or built in](models/README.md#predicted-tuned-or-built-in), says how much a pass
-is worth. Even a prediction is no independent test of a theory: the pass marks were not registered
-in advance, and the models were written with these papers in hand. A failed prediction and its tuned
-version are both counted. Our own controls, whose `place` in the table is "Ours", are not.
+A claim holds if it passes under every seed. Its [basis](models/README.md#predicted-tuned-or-built-in)
+says how much a pass is worth. Even a prediction is no independent test of a theory: the pass marks
+were not registered in advance, and the models were written with these papers in hand. A failed
+prediction and its tuned version are both counted. Our own controls, whose `place` in the table is
+"Ours", are not.
+"""
+FIGURES_PAGE = """\
+<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}: figures of the replication</title>
+<style>
+body {{ font-family: system-ui, sans-serif; line-height: 1.5; max-width: 60rem; margin: auto; }}
+h1, figure {{ margin: 2rem 1rem; }}
+img {{ max-width: 100%; }}
+</style>
+<h1>{title}: figures of the replication</h1>
+{figures}</html>
 """
 
 
@@ -50,24 +66,25 @@ class Claim:
 
 @dataclass(frozen=True)
 class Paper:
+    script: str  # one of PAPERS
     title: str
     claims: list[Claim]
-    figures: list[str]  # each one's link and caption, in Markdown
+    captions: dict[str, str]  # by the figure's name
 
 
 def write_page(
     page: Path, out: Path, seeds: list[int], small: bool = False, papers: Iterable[str] = PAPERS
 ) -> None:
     """Write `page`, and its table and figures beside it, from the scripts' output in `out`."""
-    figures = page.parent / "figures" / "replication"
+    figures = page.parent / FIGURES
     figures.mkdir(parents=True, exist_ok=True)
     results = []
     for paper in papers:
         folders = {seed: out / f"seed-{seed}" / paper for seed in seeds}
         first = folders[seeds[0]]
         about = json.loads((first / "about.json").read_text(encoding="utf-8"))
-        captions = list(_copy_figures(first, about["figures"], figures))
-        results.append(Paper(about["title"], _read_claims(folders), captions))
+        _copy_figures(first, about["figures"], figures)
+        results.append(Paper(paper, about["title"], _read_claims(folders), about["figures"]))
     write_results(page, results, seeds, small)
 
 
@@ -79,7 +96,9 @@ def write_results(page: Path, papers: list[Paper], seeds: list[int], small: bool
         options += " --small"
     parts = [INTRODUCTION.format(table=table.name, options=options, seed=seeds[0]), _counts(papers)]
     for paper in papers:
-        parts += [f"## {paper.title}\n", *_failures(paper.claims), *paper.figures]
+        link = f"{FIGURES}/{paper.script}.html"
+        (page.parent / link).write_text(_figures_page(paper), encoding="utf-8")
+        parts += [f"## {paper.title}\n", f"[See the figures.]({link})\n", *_failures(paper.claims)]
     page.write_text("\n".join(parts), encoding="utf-8")
 
 
@@ -147,15 +166,27 @@ def _failures(claims: list[Claim]) -> Iterator[str]:
             seeds = [str(seed) for seed, passes in claim.passes.items() if passes]
             about += f"; it passes with seed {', '.join(seeds)}"
         number = str(notes.index(claim.note) + 1) if claim.note else ""
-        rows.append([f"{claim.text} ({about})", claim.measured, claim.pass_mark, number])
-    yield _table(["Claim that fails", "Measured", "Pass mark", "Note"], rows)
+        rows.append([f"{claim.text} ({about})", claim.pass_mark, claim.measured, number])
+    yield _table(["Claim that fails", "Pass mark", "Measured", "Note"], rows)
     yield "".join(f"{number}. {note}\n" for number, note in enumerate(notes, 1))
 
 
-def _copy_figures(folder: Path, captions: dict[str, str], figures: Path) -> Iterator[str]:
-    """Copy a script's figures, and give each one's link and caption."""
-    for name, caption in captions.items():
-        file = f"{folder.name}-{name}.png"
+def _copy_figures(folder: Path, names: Iterable[str], figures: Path) -> None:
+    for name in names:
         with Image.open(folder / f"{name}.png") as picture:
-            picture.convert("RGB").quantize(128).save(figures / file, optimize=True)
-        yield f"![{name.replace('_', ' ')}](figures/{figures.name}/{file})\n\n{caption}\n"
+            smaller = picture.convert("RGB").quantize(128)
+            smaller.save(figures / f"{folder.name}-{name}.png", optimize=True)
+
+
+def _figures_page(paper: Paper) -> str:
+    figures = [
+        f'<figure><img src="{paper.script}-{name}.png" alt="{name.replace("_", " ")}">\n'
+        f"<figcaption>{_caption(caption)}</figcaption></figure>\n"
+        for name, caption in paper.captions.items()
+    ]
+    return FIGURES_PAGE.format(title=html.escape(paper.title), figures="".join(figures))
+
+
+def _caption(markdown: str) -> str:
+    """A caption's only markup is the backticks around a key."""
+    return re.sub("`(.*?)`", r"<code>\1</code>", html.escape(markdown, quote=False))

@@ -16,7 +16,7 @@ from li_dayan.three_parts import fit, three_parts
 from moazzezi.attractors import symmetry
 from moazzezi.design import BISECTION, CONTINUOUS, network_for
 from moazzezi.persistence import HeldInput
-from replication_page import INTRODUCTION, PAPERS, write_page
+from replication_page import FIGURES, INTRODUCTION, PAPERS, write_page
 from sundareswaran_vaina.stability import falls_and_recoveries
 from support import ROOT
 
@@ -108,8 +108,8 @@ def test_a_small_run_gives_the_pages_wording_and_clear_verdicts(paper, tmp_path,
     published = BY_PAPER[about["title"]]
     assert wording(small) == wording(published), "the table is stale: the page says how to make it"
     assert len(list(tmp_path.glob("figures/replication/*.png"))) == len(about["figures"]) > 0
-    for name, caption in about["figures"].items():
-        assert f"{paper}-{name}.png)\n\n{caption}\n" in PAGE
+    figures = f"{FIGURES}/{paper}.html"
+    assert (tmp_path / figures).read_bytes() == (ROOT / "docs" / figures).read_bytes()
 
     now, then = ({row["claim"]: row[SEEDS[0]] for row in table} for table in (small, published))
     listed = (ALL_DECIDED_BUT | ONLY_DECIDED)[paper]
@@ -121,6 +121,15 @@ def test_a_small_run_gives_the_pages_wording_and_clear_verdicts(paper, tmp_path,
 def test_the_pages_introduction_is_the_scripts():
     opening = INTRODUCTION.format(table="replication.csv", options="--seeds 1 2", seed=1)
     assert PAGE.startswith(opening)
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_page_links_to_every_figure_with_its_caption(paper):
+    assert f"]({FIGURES}/{paper}.html)" in PAGE
+    folder = ROOT / "docs" / FIGURES
+    text = (folder / f"{paper}.html").read_text(encoding="utf-8")
+    shown = re.findall(r'<img src="(.*?)".*\n<figcaption>\w', text)
+    assert shown and sorted(shown) == sorted(file.name for file in folder.glob(f"{paper}-*.png"))
 
 
 def test_each_published_verdict_follows_from_its_value_and_criterion():
