@@ -266,7 +266,7 @@ TABLES = {table.__name__: table for table in (feedback, noise, transfer, roving,
 SHOWN = {
     "reweighting.md": [
         "Trial feedback", "Block feedback", "No feedback", "Random feedback",
-        "Vernier", "Bisection", "Blocked", "Roved", "Roved with a vernier",
+        "Vernier", "Blocked", "Roved", "Roved with a vernier",
     ],
     "mt.md": ["`mt_averaging`", "`mt_clustering`"],
 }  # fmt: skip

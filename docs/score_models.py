@@ -43,6 +43,10 @@ MODELS: dict[str, dict[str, Any]] = {  # each actor that learns, with how it is 
     "mt_clustering": {},
 }
 UNSEEN = "–"
+# The actors that can see most findings.
+TABULATED = [
+    "reweighting + similarity", "reweighting v2 + similarity v2", "feedforward + uncertainty",
+]  # fmt: skip
 DRAWN = ["reweighting + similarity", "reweighting v2 + similarity v2", "mt_averaging + similarity"]
 
 
@@ -79,29 +83,22 @@ def counts_table(contrasts: pd.DataFrame, sizes: pd.DataFrame) -> str:
     return _markdown(rows)
 
 
-def findings_tables(contrasts: pd.DataFrame, findings: dict[str, Finding]) -> str:
-    """The models that see most findings, and then the others with only the findings they see."""
-    cells = matrix(summarised(contrasts)).replace(NOT_APPLICABLE, UNSEEN)
+def findings_table(contrasts: pd.DataFrame, findings: dict[str, Finding]) -> str:
+    cells = matrix(summarised(contrasts))[TABULATED].replace(NOT_APPLICABLE, UNSEEN)
     cells = cells.replace({r"^holds \((.*)\)": r"**\1**", r"^fails \((.*)\)": r"\1"}, regex=True)
     cells = cells.replace(r"^inconclusive \((.*)\)", r"\1?", regex=True)
-    sees_most = (cells != UNSEEN).mean() > 0.5
-    broad = cells.loc[:, sees_most]
-    narrow = cells.loc[:, ~sees_most]
-    first = [["Finding", *map(_heading, broad.columns)]]
-    second = [["Finding", *map(_heading, narrow.columns)]]
+    rows = [["Finding", *map(_heading, TABULATED)]]
     for name, finding in findings.items():
         link = f"[`{name}`](../psychsim/findings/catalogue/{name}.yaml)"
         title = f"{finding.title} (disputed)" if finding.disputed else finding.title
-        first.append([f"{link}: {title}", *broad.loc[name]])
-        if (narrow.loc[name] != UNSEEN).any():
-            second.append([f"`{name}`", *narrow.loc[name]])
-    return f"{_markdown(first)}\n{_markdown(second)}"
+        rows.append([f"{link}: {title}", *cells.loc[name]])
+    return _markdown(rows)
 
 
 def page() -> str:
     text = PAGE.read_text(encoding="utf-8")
     counts = counts_table(results(), pd.read_csv(SIZES))
-    findings = findings_tables(results(), load_findings())
+    findings = findings_table(results(), load_findings())
     text = re.sub(r"(?m)^\| Model \| Contrasts.*\n(\|.*\n)*", lambda _: counts, text)
     return re.sub(r"(?m)^\| Finding \| `.*\n(\n?\|.*\n)*", lambda _: findings, text)
 

@@ -108,8 +108,12 @@ def test_a_small_run_gives_the_pages_wording_and_clear_verdicts(paper, tmp_path,
     published = BY_PAPER[about["title"]]
     assert wording(small) == wording(published), "the table is stale: the page says how to make it"
     assert len(list(tmp_path.glob("figures/replication/*.png"))) == len(about["figures"]) > 0
-    figures = f"{FIGURES}/{paper}.html"
-    assert (tmp_path / figures).read_bytes() == (ROOT / "docs" / figures).read_bytes()
+    drawn, shown = (
+        (folder / FIGURES / f"{paper}.html").read_text(encoding="utf-8")
+        for folder in (tmp_path, ROOT / "docs")
+    )
+    # A small run may draw fewer figures.
+    assert [figure for figure in drawn.split("<figure>") if figure not in shown] == []
 
     now, then = ({row["claim"]: row[SEEDS[0]] for row in table} for table in (small, published))
     listed = (ALL_DECIDED_BUT | ONLY_DECIDED)[paper]
