@@ -147,16 +147,15 @@ class Varying(Settings):
     def distributions(self) -> dict[str, Distribution]:
         return self._distributions
 
-    def draw(self, name: str, share: float) -> float:
-        """A subject's value of `name`, from a uniform random number."""
-        limits = number_range(type(self).model_fields[name])
-        return self._typed(name, self._distributions[name].quantile(share, *limits))
-
     def values(self, name: str, shares: Iterable[float]) -> list[float]:
         """A value of `name` for each uniform random number, whether it varies or not."""
-        if name in self._distributions:
-            return [self.draw(name, share) for share in shares]
-        return [getattr(self, name) for _ in shares]
+        distribution = self._distributions.get(name)
+        if distribution is None:
+            return [getattr(self, name) for _ in shares]
+        field = type(self).model_fields[name]
+        limits = number_range(field)
+        drawn = [distribution.quantile(share, *limits) for share in shares]
+        return list(map(round, drawn)) if number_type(field) is int else drawn
 
     @classmethod
     def is_distribution(cls, name: str, given: Any) -> bool:
