@@ -30,6 +30,7 @@ CHAPTERS = {  # of the sections that have no family, and are not under "Structur
     "Exclusions": PLAN,
     "Pilot": FITTED,
     "Effect": FITTED,
+    "PlannedEffect": FITTED,
     "Draws": FITTED,
 }
 OPENINGS = {PLAN: "[Planned contrasts](contrasts.md) explains each test.\n"}
