@@ -15,7 +15,8 @@ from psychsim.psychometrics.data.counts import Counts
 from psychsim.psychometrics.learning.curves import spline
 from psychsim.psychometrics.thresholds.dispersion import _beta_binomial
 from psychsim.psychometrics.thresholds.functions import choose_function, lapse_rate, probabilities
-from psychsim.psychometrics.thresholds.likelihood import DRIVE_SD, Rows, quantiles, table_of, weigh
+from psychsim.psychometrics.thresholds.likelihood import DRIVE_SD, Rows, table_of, weigh
+from psychsim.psychometrics.thresholds.quantiles import quantiles
 
 
 def test_exp_and_log_are_good_to_twelve_digits():

@@ -7,6 +7,7 @@ symmetric curve where a likelihood-ratio test prefers it.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc, expit, logit, xlogy
@@ -17,9 +18,21 @@ from psychsim.psychometrics.thresholds.posterior import MEDIAN, CurveFit, choice
 
 FEWEST_LEVELS = 5  # one more than the parameters
 SIGNIFICANT = 0.01
-_ENDS_PRIOR = -2.0, 2.0  # the mean and SD of the logit of twice an end's distance from 0 or 1
+# An asymptote's *gap* is its distance from 0 or from 1. The logit of twice the gap is fitted.
+_GAP_MEAN = -2.0  # of that logit's normal prior
+_GAP_SD = 2.0
+_STARTING_GAPS = 0.02, 0.4  # the search starts within these, where the logit is not yet flat
+_JNDS_IN_RANGE = 5  # the prior's median JND is the range of the levels over this
 _WIDE = 3.0  # the SD of the PSE's prior in ranges of the levels, and of the log JND's
+_BOUND = 6  # of the search, in SDs of the prior
+_STEP = 1e-6  # of a finite difference, in the same units
 _QUANTILES = np.array([-1.96, 0, 1.96])
+
+
+class _Peak(NamedTuple):
+    parameters: FloatArray  # the PSE, the log slope, and the logits of the lower and upper gaps
+    errors: FloatArray  # their standard errors
+    deviance: float
 
 
 def free_asymptotes(fit: CurveFit, counts: Counts, cells: IntArray) -> CurveFit:
@@ -32,19 +45,25 @@ def free_asymptotes(fit: CurveFit, counts: Counts, cells: IntArray) -> CurveFit:
         level = counts.level[rows]
         if len(level) < FEWEST_LEVELS:
             continue
-        data = level, counts.sums["n"][rows], counts.sums["hits"][rows]
+        n = counts.sums["n"][rows]
+        hits = counts.sums["hits"][rows]
         symmetric = fit.curve(np.full(len(level), cell), level)[0]
-        peak, errors, deviance = _fit_ends(fit, cell, *data)
-        gained = (_residuals(symmetric, *data[1:]) ** 2).sum() - deviance
-        if chdtrc(1, max(gained, 0)) < SIGNIFICANT:
-            location[:, cell] = peak[0] + errors[0] * _QUANTILES
-            log_slope[:, cell] = peak[1] + errors[1] * _QUANTILES
-            asymptotes[:, cell] = _ends(peak)
+        peak = _find_peak(fit, cell, level, n, hits)
+        # The curve has one more parameter, so the test has one degree of freedom.
+        chi_square = max(_deviance(symmetric, n, hits) - peak.deviance, 0)
+        if chdtrc(1, chi_square) < SIGNIFICANT:
+            location[:, cell] = peak.parameters[0] + peak.errors[0] * _QUANTILES
+            log_slope[:, cell] = peak.parameters[1] + peak.errors[1] * _QUANTILES
+            asymptotes[:, cell] = _asymptotes(peak.parameters)
     return replace(fit, location=location, log_slope=log_slope, asymptotes=asymptotes)
 
 
-def _ends(parameters: FloatArray) -> tuple[float, float]:
+def _asymptotes(parameters: FloatArray) -> tuple[float, float]:
     return expit(parameters[2]) / 2, 1 - expit(parameters[3]) / 2
+
+
+def _deviance(p: FloatArray, n: FloatArray, hits: FloatArray) -> float:
+    return (_residuals(p, n, hits) ** 2).sum()
 
 
 def _residuals(p: FloatArray, n: FloatArray, hits: FloatArray) -> FloatArray:
@@ -55,31 +74,35 @@ def _residuals(p: FloatArray, n: FloatArray, hits: FloatArray) -> FloatArray:
     return np.sign(hits - n * p) * np.sqrt(np.maximum(deviance, 0))
 
 
-def _fit_ends(
+def _find_peak(
     fit: CurveFit, cell: int, level: FloatArray, n: FloatArray, hits: FloatArray
-) -> tuple[FloatArray, FloatArray, float]:
-    """The PSE, log slope and two logits at the peak; their standard errors; and the deviance."""
+) -> _Peak:
+    """The search is over the parameters' z scores in their normal priors.
+
+    Minus twice the log posterior is then a sum of squares: of the residuals and of those scores.
+    """
     from scipy.optimize import least_squares
 
     span = np.ptp(level)
-    prior_mean = np.array([level.mean(), np.log(5 / span), _ENDS_PRIOR[0], _ENDS_PRIOR[0]])
-    prior_sd = np.array([_WIDE * span, _WIDE, _ENDS_PRIOR[1], _ENDS_PRIOR[1]])
+    prior_mean = np.array([level.mean(), np.log(_JNDS_IN_RANGE / span), _GAP_MEAN, _GAP_MEAN])
+    prior_sd = np.array([_WIDE * span, _WIDE, _GAP_SD, _GAP_SD])
 
-    def curve(standard: FloatArray) -> FloatArray:
-        parameters = prior_mean + prior_sd * standard
+    def curve(z: FloatArray) -> FloatArray:
+        parameters = prior_mean + prior_sd * z
         drive = np.exp(parameters[1]) * (level - parameters[0])
-        return choice_curve(fit.function, drive, *_ends(parameters))[0]
+        return choice_curve(fit.function, drive, *_asymptotes(parameters))[0]
 
-    def misfit(standard: FloatArray) -> FloatArray:
-        return np.concatenate([_residuals(curve(standard), n, hits), standard])
+    def misfit(z: FloatArray) -> FloatArray:
+        return np.concatenate([_residuals(curve(z), n, hits), z])
 
-    gaps = np.clip([hits[0] / n[0], 1 - hits[-1] / n[-1]], 0.02, 0.4)
+    gaps = np.clip([hits[0] / n[0], 1 - hits[-1] / n[-1]], *_STARTING_GAPS)
     pse = np.clip(fit.location[MEDIAN, cell], level[1], level[-2])
-    start = (np.array([pse, prior_mean[1], *logit(2 * gaps)]) - prior_mean) / prior_sd
-    solution = least_squares(misfit, start, bounds=(-6, 6))
-    # Fisher's information, from how the curve moves with each parameter.
-    p = np.clip(curve(solution.x), 1e-9, 1 - 1e-9)
-    moves = np.array([curve(solution.x + step) - p for step in 1e-6 * np.eye(4)]) / 1e-6
-    information = moves * (n / (p * (1 - p))) @ moves.T + np.eye(4)
+    start = np.array([pse, prior_mean[1], *logit(2 * gaps)])
+    z = least_squares(misfit, (start - prior_mean) / prior_sd, bounds=(-_BOUND, _BOUND)).x
+
+    # The curvature is Fisher's information, plus the prior's precision, which is 1 for a z score.
+    p = np.clip(curve(z), 1e-9, 1 - 1e-9)
+    jacobian = np.array([curve(z + step) - p for step in _STEP * np.eye(len(z))]) / _STEP
+    information = jacobian * (n / (p * (1 - p))) @ jacobian.T + np.eye(len(z))
     errors = prior_sd * np.sqrt(np.diag(np.linalg.inv(information)))
-    return prior_mean + prior_sd * solution.x, errors, (_residuals(p, n, hits) ** 2).sum()
+    return _Peak(prior_mean + prior_sd * z, errors, _deviance(p, n, hits))

@@ -15,8 +15,8 @@ from psychsim.psychometrics.thresholds.asymptotes import free_asymptotes
 from psychsim.psychometrics.thresholds.diagnostics import (
     LowLevels,
     find_flaws,
-    goodness,
     low_levels,
+    measure_goodness_of_fit,
     name_flaws,
 )
 from psychsim.psychometrics.thresholds.functions import Function
@@ -36,6 +36,9 @@ from psychsim.psychometrics.thresholds.sensitivity import (
 )
 
 _MISFIT = 0.05  # the p value of a symmetric curve below which unequal asymptotes are tried
+# The counted columns of thresholds.csv that come before the fit's, and those that come last.
+_LEADING = ["n_trials", "proportion_correct", "proportion_right"]
+_TRAILING = ["reversal_threshold", "n_missing", "rt"]
 
 
 @dataclass(frozen=True)
@@ -43,12 +46,12 @@ class Cells(Record):
     """Each cell's fit. Its intervals allow for overdispersion only after `in_cohort`."""
 
     keys: pd.DataFrame
-    opens_series: BoolArray
+    opens_series: BoolArray  # whether the cell is the first of its series
     fit: CurveFit
     counted: pd.DataFrame  # the columns of thresholds.csv that come straight from the counts
     sensitivity: Sensitivity
-    easiest: FloatArray  # level
-    has_one_level: BoolArray  # above 0
+    easiest: FloatArray  # the highest level, as `Function.strength` has it
+    has_one_level: BoolArray  # not counting level 0
     hit_rate: FloatArray  # at the levels above 0
     flaws: IntArray  # of `Flaw`s
     low_levels: LowLevels
@@ -80,23 +83,24 @@ def fit_cells(function: Function, counts: Counts, series: IntArray, levelled: bo
     """`series` numbers the cells that share a slope and a lapse rate, and is sorted."""
     fit = fit_binomial(function, counts, series)
     expected = fit.curve(counts.cell, counts.level)[0]
-    quality = goodness(counts, expected)
+    quality = measure_goodness_of_fit(counts, expected)
     if function.choice:
         fit = free_asymptotes(fit, counts, np.flatnonzero(quality["fit_p"] < _MISFIT))
         expected = fit.curve(counts.cell, counts.level)[0]
-        quality = goodness(counts, expected)
+        quality = measure_goodness_of_fit(counts, expected)
     shown = counts.level > 0
+    hits = counts.total(counts.sums["hits"] * shown)
+    trials = counts.total(counts.sums["n"] * shown)
     with np.errstate(invalid="ignore"):
-        hit_rate = counts.total(counts.sums["hits"] * shown) / counts.total(
-            counts.sums["n"] * shown
-        )
+        hit_rate = hits / trials
+    last_rows = np.cumsum(np.bincount(counts.cell)) - 1
     return Cells(
         keys=counts.cells,
         opens_series=np.diff(series, prepend=-1) > 0,
         fit=with_dispersion(fit, counts, series),
-        counted=_counted(counts, fit, quality),
+        counted=_count_columns(counts, fit, quality),
         sensitivity=sensitivity_of(counts, fit.guess),
-        easiest=counts.level[np.cumsum(np.bincount(counts.cell)) - 1],
+        easiest=counts.level[last_rows],
         has_one_level=counts.total(shown.astype(float)) == 1,
         hit_rate=hit_rate,
         flaws=find_flaws(counts, fit, expected, quality["fit_p"], levelled),
@@ -104,13 +108,13 @@ def fit_cells(function: Function, counts: Counts, series: IntArray, levelled: bo
     )
 
 
-def _counted(counts: Counts, fit: CurveFit, quality: dict[str, FloatArray]) -> pd.DataFrame:
+def _count_columns(counts: Counts, fit: CurveFit, quality: dict[str, FloatArray]) -> pd.DataFrame:
     columns = {
         "n_trials": counts.total("n").astype(np.int64),
         "proportion_correct": counts.share("correct", "scored"),
         "proportion_right": counts.share("right", "answered"),
     }
-    columns |= _detection(counts, fit) | quality
+    columns |= _detection_columns(counts, fit) | quality
     if not fit.function.choice:
         columns["chance"] = fit.guess
     if "reversals" in counts.sums:
@@ -120,17 +124,19 @@ def _counted(counts: Counts, fit: CurveFit, quality: dict[str, FloatArray]) -> p
     return pd.DataFrame(columns)
 
 
-def _detection(counts: Counts, fit: CurveFit) -> dict[str, Any]:
+def _detection_columns(counts: Counts, fit: CurveFit) -> dict[str, Any]:
     """d′ and criterion over all of a cell's levels."""
     columns = {}
     z = {}
     for side in "left", "right":
         columns[f"correct_{side}"] = counts.share(f"correct_{side}", f"shown_{side}")
         z[side] = z_score(counts.total(f"correct_{side}"), counts.total(f"shown_{side}"))[0]
-    several = (fit.guess < 0.5) & (counts.total("catch") == 0)
-    unsided = d_prime(counts.total("correct"), counts.total("scored"), fit.guess)
-    columns["d_prime"] = np.where(several, unsided, z["right"] + z["left"])
-    return columns | {"criterion": (z["left"] - z["right"]) / 2}
+    # A false alarm is an error on the left, so z(false alarms) is -z["left"].
+    has_over_two_answers = (fit.guess < 0.5) & (counts.total("catch") == 0)
+    from_accuracy = d_prime(counts.total("correct"), counts.total("scored"), fit.guess)
+    columns["d_prime"] = np.where(has_over_two_answers, from_accuracy, z["right"] + z["left"])
+    columns["criterion"] = (z["left"] - z["right"]) / 2
+    return columns
 
 
 def with_interval(name: str, middle: Any, low: Any, high: Any) -> dict[str, Any]:
@@ -155,12 +161,12 @@ def thresholds_table(cells: Cells, levelled: bool) -> pd.DataFrame:
         columns |= with_interval("pse", *fit.location[[MEDIAN, LOW, HIGH]])
         columns |= with_interval("jnd", threshold, low, high)
     counted = cells.counted
-    last = [name for name in ("reversal_threshold", "n_missing", "rt") if name in counted]
+    last = [name for name in _TRAILING if name in counted]
     counted = counted[[*counted.columns.drop(last), *last]]
     if "n_missing" in counted:
         counted = counted.assign(n_missing=counted["n_missing"].fillna(0).astype(np.int64))
     if function.choice:
         lower, upper = fit.shown_asymptotes
         counted = counted.assign(lower_asymptote=lower, upper_asymptote=upper)
-    parts = [cells.keys, counted.iloc[:, :3], pd.DataFrame(columns), counted.iloc[:, 3:]]
+    parts = [cells.keys, counted[_LEADING], pd.DataFrame(columns), counted.drop(columns=_LEADING)]
     return pd.concat(parts, axis=1)

@@ -14,8 +14,15 @@ from psychsim.psychometrics.data.records import Record
 from psychsim.psychometrics.thresholds.posterior import MEDIAN, CurveFit
 
 FEWEST_TRIALS = 20
-ONE_SIDED = 0.9
-_RELIABLE = 2.58  # a z score, at p < 0.005
+ONE_SIDED = 0.9  # the share of the responses that go one way
+_POOR_FIT = 0.001  # a p value
+_RELIABLE = 2.58  # the z score of a trend, at p < 0.005
+_ABOVE_CHANCE = 2  # standard errors
+_BELOW_CHANCE = 3  # likewise
+_LEAST_WEIGHT = 0.01  # of a level above 0 in the test against chance, even if the curve is flat
+_MOST_BINS = 12  # of levels, in the deviance
+_TRIALS_PER_BIN = 10
+_FITTED_PARAMETERS = 2  # the degrees of freedom that a curve takes from the deviance
 
 
 class Flaw(IntFlag):
@@ -64,65 +71,92 @@ def name_flaws(flaws: IntArray) -> Any:
     return np.array(texts, object)[cells]
 
 
-def goodness(counts: Counts, expected: FloatArray) -> dict[str, FloatArray]:
-    """The deviance over up to 12 bins of neighbouring levels, each of about 10 trials or more."""
-    n, total = counts.sums["n"], counts.total("n")
-    before = np.cumsum(n) - n / 2 - (np.cumsum(total) - total)[counts.cell]
-    bins = np.clip(total // 10, 1, 12)[counts.cell]
-    slot = counts.cell * 12 + (before / total[counts.cell] * bins).astype(int)
-    trials, hits, due = (
-        np.bincount(slot, values, 12 * len(total)).reshape(-1, 12)
-        for values in (n, counts.sums["hits"], n * expected)
-    )
-    terms = sum(
-        xlogy(seen, seen / np.maximum(predicted, 1e-300))
-        for seen, predicted in ((hits, due), (trials - hits, trials - due))
-    )
-    deviance, freedom = 2 * np.sum(terms, axis=1), (trials > 0).sum(axis=1) - 2
-    p = np.where(freedom > 0, chdtrc(np.maximum(freedom, 1), deviance), np.nan)
-    return {"deviance": deviance, "deviance_df": np.maximum(freedom, 0), "fit_p": p}
+def measure_goodness_of_fit(counts: Counts, expected: FloatArray) -> dict[str, FloatArray]:
+    """The deviance over bins of neighbouring levels. `expected` is the fitted curve, by row."""
+    n = counts.sums["n"]
+    total = counts.total("n")
+    bins = np.clip(total // _TRIALS_PER_BIN, 1, _MOST_BINS)[counts.cell]
+    # A row goes to the bin in which its middle trial lies.
+    middle = (_trials_below(counts, n) + n / 2) / total[counts.cell]
+    bin_number = counts.cell * _MOST_BINS + (middle * bins).astype(int)
+
+    def by_bin(values: FloatArray) -> FloatArray:
+        return np.bincount(bin_number, values, _MOST_BINS * len(total)).reshape(-1, _MOST_BINS)
+
+    def log_ratio(observed: FloatArray, predicted: FloatArray) -> FloatArray:
+        return xlogy(observed, observed / np.maximum(predicted, 1e-300))
+
+    trials = by_bin(n)
+    hits = by_bin(counts.sums["hits"])
+    expected_hits = by_bin(n * expected)
+    terms = log_ratio(hits, expected_hits) + log_ratio(trials - hits, trials - expected_hits)
+    deviance = 2 * terms.sum(axis=1)
+    df = (trials > 0).sum(axis=1) - _FITTED_PARAMETERS
+    p = np.where(df > 0, chdtrc(np.maximum(df, 1), deviance), np.nan)
+    return {"deviance": deviance, "deviance_df": np.maximum(df, 0), "fit_p": p}
 
 
 def find_flaws(
     counts: Counts, fit: CurveFit, expected: FloatArray, fit_p: FloatArray, levelled: bool
 ) -> IntArray:
     """Those that each cell shows by itself."""
-    n = counts.sums["n"]
-    hits = counts.sums["hits"]
-    starts = np.searchsorted(counts.cell, np.arange(len(fit_p) + 1))
-    lowest = counts.level[starts[:-1]]
-    highest = counts.level[starts[1:] - 1]
-    threshold = fit.threshold[MEDIAN]
-    trend = _trend(counts, n, hits)
-    shown = {Flaw.FALLING_WITH_LEVEL: trend < -_RELIABLE, Flaw.POOR_FIT: fit_p < 0.001}
+    trend = _trend(counts, counts.sums["n"], counts.sums["hits"])
+    cells_with = {
+        Flaw.FALLING_WITH_LEVEL: trend < -_RELIABLE,
+        Flaw.POOR_FIT: fit_p < _POOR_FIT,
+        Flaw.ONE_SIDED: _is_one_sided(counts),
+    }
     if fit.function.choice:
-        pse = fit.location[MEDIAN]
-        reached = (pse - threshold >= lowest) | (pse + threshold <= highest)
-        one_level_each_side = np.diff(starts) <= 2
-        shown |= {
-            Flaw.TOO_FEW_TRIALS: counts.total("n") < FEWEST_TRIALS,
-            Flaw.ALL_CORRECT: _separated(counts),
-            Flaw.AT_CHANCE: (trend < 2) & (trend >= -_RELIABLE),
-            Flaw.EXTRAPOLATED: (pse < lowest) | (pse > highest) | ~reached | one_level_each_side,
-            Flaw.UNEQUAL_ASYMPTOTES: fit.unequal,
-        }
+        cells_with |= _flaws_of_choices(counts, fit, trend)
     else:
-        guess = fit.guess[counts.cell]
-        # Levels count by how much the curve says they can tell: a zero level tells nothing.
-        weight = expected - guess + 0.01 * (counts.level > 0)
-        above = _score(counts, weight, hits - n * guess, n * guess * (1 - guess))
-        shown |= {
-            Flaw.TOO_FEW_TRIALS: counts.total(n * (counts.level > 0)) < FEWEST_TRIALS,
-            Flaw.ALL_CORRECT: (counts.total((n - hits) * (counts.level > 0)) == 0) & (highest > 0),
-            Flaw.AT_CHANCE: (above < 2) & (above > -3),
-            Flaw.BELOW_CHANCE: above <= -3,
-            Flaw.EXTRAPOLATED: ((threshold < lowest) | (threshold > highest)) & levelled,
-        }
-    shown[Flaw.ONE_SIDED] = _one_sided(counts)
-    flaws = np.sum([np.where(cells, flaw.value, 0) for flaw, cells in shown.items()], axis=0)
+        cells_with |= _flaws_of_accuracy(counts, fit, expected, levelled)
+    flaws = np.sum([np.where(cells, flaw.value, 0) for flaw, cells in cells_with.items()], axis=0)
     if fit.function.choice:  # the other flaws would only be this one's symptoms
         flaws[_is_bell_shaped(counts)] = Flaw.BELL_SHAPED
     return flaws
+
+
+def _flaws_of_accuracy(
+    counts: Counts, fit: CurveFit, expected: FloatArray, levelled: bool
+) -> dict[Flaw, BoolArray]:
+    n = counts.sums["n"]
+    hits = counts.sums["hits"]
+    shown = counts.level > 0
+    lowest, highest = _range_of_levels(counts)
+    threshold = fit.threshold[MEDIAN]
+    guess = fit.guess[counts.cell]
+    # Levels count by how much the curve says they can tell: a zero level tells nothing.
+    weight = expected - guess + _LEAST_WEIGHT * shown
+    z = _score_test(counts, weight, hits - n * guess, n * guess * (1 - guess))
+    return {
+        Flaw.TOO_FEW_TRIALS: counts.total(n * shown) < FEWEST_TRIALS,
+        Flaw.ALL_CORRECT: (counts.total((n - hits) * shown) == 0) & (highest > 0),
+        Flaw.AT_CHANCE: (z > -_BELOW_CHANCE) & (z < _ABOVE_CHANCE),
+        Flaw.BELOW_CHANCE: z <= -_BELOW_CHANCE,
+        Flaw.EXTRAPOLATED: ((threshold < lowest) | (threshold > highest)) & levelled,
+    }
+
+
+def _flaws_of_choices(counts: Counts, fit: CurveFit, trend: FloatArray) -> dict[Flaw, BoolArray]:
+    lowest, highest = _range_of_levels(counts)
+    pse = fit.location[MEDIAN]
+    jnd = fit.threshold[MEDIAN]
+    misses_pse = (pse < lowest) | (pse > highest)
+    reaches_jnd = (pse - jnd >= lowest) | (pse + jnd <= highest)
+    one_level_each_side = np.bincount(counts.cell) <= 2
+    return {
+        Flaw.TOO_FEW_TRIALS: counts.total("n") < FEWEST_TRIALS,
+        Flaw.ALL_CORRECT: _is_separated(counts),
+        Flaw.AT_CHANCE: (trend >= -_RELIABLE) & (trend < _ABOVE_CHANCE),
+        Flaw.EXTRAPOLATED: misses_pse | ~reaches_jnd | one_level_each_side,
+        Flaw.UNEQUAL_ASYMPTOTES: fit.unequal,
+    }
+
+
+def _range_of_levels(counts: Counts) -> tuple[FloatArray, FloatArray]:
+    """Each cell's lowest and highest."""
+    starts = np.searchsorted(counts.cell, np.arange(len(counts.cells) + 1))
+    return counts.level[starts[:-1]], counts.level[starts[1:] - 1]
 
 
 @dataclass(frozen=True)
@@ -134,11 +168,11 @@ class LowLevels(Record):
 
     def below_chance(self, series: Any) -> bool:
         """Whether some series together are plainly so. `series` picks one cell of each."""
-        return self.excess[series].sum() < -3 * np.sqrt(self.variance[series].sum())
+        return self.excess[series].sum() < -_BELOW_CHANCE * np.sqrt(self.variance[series].sum())
 
     def flaws(self, opens_series: BoolArray) -> IntArray:
         """Less is needed of one series where all of them together are plainly below chance."""
-        errors = 1 if self.below_chance(opens_series) else 3
+        errors = 1 if self.below_chance(opens_series) else _BELOW_CHANCE
         return np.where(self.excess < -errors * np.sqrt(self.variance), Flaw.BELOW_CHANCE.value, 0)
 
 
@@ -159,9 +193,10 @@ def _trials_below(counts: Counts, n: FloatArray) -> FloatArray:
     return np.cumsum(n) - n - (np.cumsum(total) - total)[counts.cell]
 
 
-def _score(counts: Counts, weight: Any, excess: Any, variance: Any) -> FloatArray:
-    spread = np.sqrt(counts.total(weight**2 * variance))
-    return counts.total(weight * excess) / np.maximum(spread, 1e-9)
+def _score_test(counts: Counts, weight: Any, excess: Any, variance: Any) -> FloatArray:
+    """Each cell's z score of a weighted sum of its rows' hits, beyond those that are expected."""
+    standard_error = np.sqrt(counts.total(weight**2 * variance))
+    return counts.total(weight * excess) / np.maximum(standard_error, 1e-9)
 
 
 def _trend(counts: Counts, n: FloatArray, hits: FloatArray) -> FloatArray:
@@ -169,34 +204,36 @@ def _trend(counts: Counts, n: FloatArray, hits: FloatArray) -> FloatArray:
     total = counts.total(n)
     rank = _trials_below(counts, n) + n / 2 - total[counts.cell] / 2
     mean = (counts.total(hits) / np.maximum(total, 1))[counts.cell]
-    return _score(counts, rank, hits - n * mean, n * mean * (1 - mean))
+    return _score_test(counts, rank, hits - n * mean, n * mean * (1 - mean))
 
 
 def _is_bell_shaped(counts: Counts) -> BoolArray:
     """Whether the lower and upper halves of the levels have reliable and opposite trends."""
     n = counts.sums["n"]
     lower = _trials_below(counts, n) + n / 2 < counts.total(n)[counts.cell] / 2
-    first, second = (
-        _trend(counts, n * half, counts.sums["hits"] * half) for half in (lower, ~lower)
-    )
+    hits = counts.sums["hits"]
+    first = _trend(counts, n * lower, hits * lower)
+    second = _trend(counts, n * ~lower, hits * ~lower)
     return (first * second < 0) & (np.minimum(abs(first), abs(second)) > _RELIABLE)
 
 
-def _separated(counts: Counts) -> Any:
+def _is_separated(counts: Counts) -> BoolArray:
     """Whether every left answer was at a lower level than every right one."""
     starts = np.searchsorted(counts.cell, np.arange(len(counts.cells)))
-    hits, misses = counts.sums["hits"] > 0, counts.sums["hits"] < counts.sums["n"]
-    last_left = np.maximum.reduceat(np.where(misses, counts.level, -np.inf), starts)
-    first_right = np.minimum.reduceat(np.where(hits, counts.level, np.inf), starts)
+    has_right = counts.sums["hits"] > 0
+    has_left = counts.sums["hits"] < counts.sums["n"]
+    last_left = np.maximum.reduceat(np.where(has_left, counts.level, -np.inf), starts)
+    first_right = np.minimum.reduceat(np.where(has_right, counts.level, np.inf), starts)
     return np.isfinite(last_left) & np.isfinite(first_right) & (last_left < first_right)
 
 
-def _one_sided(counts: Counts) -> Any:
+def _is_one_sided(counts: Counts) -> BoolArray:
     """Lopsided responses, unless the stimuli were as lopsided and the rare side was seen."""
-    right, keyed = counts.share("right", "answered"), counts.share("first_key", "keyed")
-    share = np.where(np.isnan(right), keyed, right)
+    right = counts.share("right", "answered")
+    share = np.where(np.isnan(right), counts.share("first_key", "keyed"), right)
     lopsided = np.maximum(share, 1 - share) > ONE_SIDED
-    on_left, on_right = (counts.share(f"correct_{s}", f"shown_{s}") for s in ("left", "right"))
-    rare = np.where(share > 0.5, on_left, on_right)
+    on_left = counts.share("correct_left", "shown_left")
+    on_right = counts.share("correct_right", "shown_right")
+    accuracy_on_rare_side = np.where(share > 0.5, on_left, on_right)
     sides_known = ~(np.isnan(on_left) & np.isnan(on_right))
-    return lopsided & (~sides_known | (rare < 0.5))
+    return lopsided & (~sides_known | (accuracy_on_rare_side < 0.5))

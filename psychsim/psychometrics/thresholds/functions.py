@@ -1,8 +1,8 @@
 """Psychometric functions (docs/analysis.md).
 
-A function turns a *drive* into a probability. For accuracy, the drive is the slope times the
-level's distance from the threshold, so 0 gives the criterion. For choices, it is the distance from
-the point of subjective equality in JNDs, so 1 gives the criterion.
+A function turns a *drive*, which is its linear predictor, into a probability. For accuracy, the
+drive is the slope times the level's distance from the threshold, so 0 gives the criterion. For
+choices, it is the distance from the point of subjective equality in JNDs, so 1 gives the criterion.
 """
 
 import math
@@ -22,9 +22,13 @@ from psychsim.core.vectors import VECTOR, exp
 
 MEASURES = ("accuracy", "choice")
 LINKS = ("weibull", "normal", "logistic")
+_WEIBULL, _NORMAL, _LOGISTIC = range(len(LINKS))
 STRETCH = (1.0, 0.87, 1.39)  # makes each as steep at its midpoint, so that they can share a prior
 MAX_LAPSE = 0.3
-_CERTAIN = 1e-12
+_HEADROOM = 0.9  # the share of the way from 1 down to the criterion that lapses may take
+_CERTAIN = 1e-12  # no probability comes nearer to 0 or 1, so that its logarithm is finite
+_FLAT = 30.0  # beyond ± this, every link has levelled off
+_BISECTIONS = 45  # which narrow that range to about twelve decimals
 _CHOICE = argument("measure", "choice")
 
 
@@ -81,11 +85,14 @@ class Function:
     def shown_slope(self, slope: Any, threshold: Any, lapse: Any) -> Any:
         """The Weibull exponent, or else the reciprocal of the function's scale, per unit level."""
         if self.choice:
-            return slope * np.array([scaling(self.form, 0.0, own)[1] for own in lapse])
+            gains = [scaling(self.form, 0.0, rate)[1] for rate in lapse]
+            return slope * np.array(gains)
         steepness = STRETCH[self.form.link] * slope
         if self.name == "weibull":
             return steepness
-        return steepness * NATURAL_LOG_PER_UNIT.get(self.scale, 1 / self.shown(threshold))
+        if self.scale == "linear":
+            return steepness * (1 / self.shown(threshold))
+        return steepness * NATURAL_LOG_PER_UNIT[self.scale]
 
 
 def choose_function(
@@ -98,12 +105,9 @@ def choose_function(
 ) -> Function:
     check_scale(scale)
     name = name or ("weibull" if measure == "accuracy" else "normal")
-    for option, given, known in (
-        ("measure", measure, MEASURES), ("function", name, LINKS),
-        ("harder", harder, ("lower", "higher")),
-    ):  # fmt: skip
-        if given not in known:
-            raise InputError(f"{argument(option)}: {not_known(given, known)}")
+    _check_known("measure", measure, MEASURES)
+    _check_known("function", name, LINKS)
+    _check_known("harder", harder, ("lower", "higher"))
     if (name, measure) == ("weibull", "choice"):
         raise InputError(
             f"A Weibull function cannot span signed levels. With {_CHOICE}, give "
@@ -114,7 +118,7 @@ def choose_function(
             f"{argument('harder')} is for accuracy. "
             f"If choices fall with the level, use {argument('right')}."
         )
-    lowest = 0.5 * (measure == "choice")
+    lowest = 0.5 if measure == "choice" else 0
     if not (isinstance(criterion, float) and lowest < criterion < 1):
         raise InputError(
             f"{argument('criterion', criterion)}: give a share between 0.5 and 1, such as 0.75. It "
@@ -122,10 +126,15 @@ def choose_function(
         )
     if chance is not None and measure == "choice":
         raise InputError(f"{argument('chance')} is for accuracy. Remove it, or {_CHOICE}.")
-    return Function(name, criterion, measure, scale, harder, _chance(chance))
+    return Function(name, criterion, measure, scale, harder, _read_chance(chance))
 
 
-def _chance(given: float | str | None) -> float | str | None:
+def _check_known(option: str, given: str, known: tuple[str, ...]) -> None:
+    if given not in known:
+        raise InputError(f"{argument(option)}: {not_known(given, known)}")
+
+
+def _read_chance(given: float | str | None) -> float | str | None:
     if given is None or given == "yes_no":
         return given
     try:
@@ -147,68 +156,85 @@ def inverse_link(name: str, share: FloatArray) -> FloatArray:
 
 def lapse_rate(form: Form, guess: Any, log_odds: Any) -> Any:
     """The share answered at random. It stays low enough for the criterion to be reached."""
-    return min(MAX_LAPSE, 0.9 * (1 - form.criterion) / (1 - guess)) / (1 + np.exp(-log_odds))
+    ceiling = min(MAX_LAPSE, _HEADROOM * (1 - form.criterion) / (1 - guess))
+    return ceiling / (1 + np.exp(-log_odds))
+
+
+@njit(**VECTOR, forceinline=True)
+def clip(value: float, low: float, high: float) -> float:
+    """For a kernel's loop that handles several numbers at once. NaN stays as it is."""
+    return low if value < low else high if value > high else value
 
 
 @njit(**VECTOR, forceinline=True)
 def rise(link: int, z: float) -> tuple[float, float]:
     """A link's value, from 0 to 1, and its derivative."""
-    z = -30.0 if z < -30 else 30.0 if z > 30 else z
-    if link == 1:
+    z = clip(z, -_FLAT, _FLAT)
+    if link == _NORMAL:
         return 0.5 * math.erfc(-z / math.sqrt(2)), exp(-z * z / 2) / math.sqrt(2 * math.pi)
-    grown = exp(z)
-    if link == 2:
-        return grown / (1 + grown), grown / (1 + grown) ** 2
-    left = exp(-(100.0 if grown > 100 else grown))
-    return 1 - left, grown * left
+    exp_z = exp(z)
+    if link == _LOGISTIC:
+        return exp_z / (1 + exp_z), exp_z / (1 + exp_z) ** 2
+    survival = exp(-(100.0 if exp_z > 100 else exp_z))  # the Weibull function is 1 - exp(-exp(z))
+    return 1 - survival, exp_z * survival
 
 
 @njit(cache=True)
 def scaling(form: Form, guess: float, lapse: float) -> tuple[float, float, float, float]:
-    """(shift, gain, floor, height), so that P = floor + height x link(shift + gain x drive)."""
-    floor, height = (lapse / 2, 1 - lapse) if form.choice else (guess, (1 - guess) * (1 - lapse))
-    low, high = -30.0, 30.0
-    for _ in range(45):
+    """(shift, gain, floor, height), so that P = floor + height × link(shift + gain × drive)."""
+    if form.choice:
+        floor = lapse / 2
+        height = 1 - lapse
+    else:
+        floor = guess
+        height = (1 - guess) * (1 - lapse)
+    # Find by bisection the z at which the curve reaches the criterion.
+    low = -_FLAT
+    high = _FLAT
+    for _ in range(_BISECTIONS):
         z = (low + high) / 2
-        low, high = (
-            (z, high) if floor + height * rise(form.link, z)[0] < form.criterion else (low, z)
-        )
-    return (0.0, low, floor, height) if form.choice else (low, STRETCH[form.link], floor, height)
+        if floor + height * rise(form.link, z)[0] < form.criterion:
+            low = z
+        else:
+            high = z
+    if form.choice:
+        return 0.0, low, floor, height
+    return low, STRETCH[form.link], floor, height
 
 
 @njit(**VECTOR, forceinline=True)
 def _probability(link: int, scaled: tuple[float, ...], drive: float) -> tuple[float, float]:
     shift, gain, floor, height = scaled
-    value, slope = rise(link, shift + gain * drive)
-    p = floor + height * value
-    return (
-        _CERTAIN if p < _CERTAIN else 1 - _CERTAIN if p > 1 - _CERTAIN else p,
-        height * gain * slope,
-    )
+    value, derivative = rise(link, shift + gain * drive)
+    p = clip(floor + height * value, _CERTAIN, 1 - _CERTAIN)
+    return p, height * gain * derivative
 
 
 @njit(**VECTOR)
 def fill_probabilities(
-    link: int, scaled: tuple[float, ...], drive: FloatArray, p: FloatArray, rises: FloatArray
+    link: int, scaled: tuple[float, ...], drive: FloatArray, p: FloatArray, derivative: FloatArray
 ) -> None:
     """The probability of a hit, and its derivative in the drive. `scaled` is from `scaling`."""
-    if link == 0:  # in a loop of its own, the usual link is done for several drives at once
+    if link == _WEIBULL:  # in a loop of its own, the usual link is done for several drives at once
         for i in range(len(drive)):
-            p[i], rises[i] = _probability(0, scaled, drive[i])
+            p[i], derivative[i] = _probability(_WEIBULL, scaled, drive[i])
     else:
         for i in range(len(drive)):
-            p[i], rises[i] = _probability(link, scaled, drive[i])
+            p[i], derivative[i] = _probability(link, scaled, drive[i])
 
 
 @njit(cache=True)
 def probabilities(
     form: Form, guess: FloatArray, lapse: FloatArray, drive: FloatArray
 ) -> FloatArray:
-    """`fill_probabilities` for rows that each have their own guess and lapse rates."""
-    found, start = np.empty((2, len(drive))), 0
+    """(2, rows): `fill_probabilities` for rows that each have their own guess and lapse rates."""
+    curve = np.empty((2, len(drive)))
+    start = 0
     for stop in range(1, len(drive) + 1):
+        # A run of rows with the same two rates is scaled once.
         if stop == len(drive) or lapse[stop] != lapse[start] or guess[stop] != guess[start]:
-            scaled, own = scaling(form, guess[start], lapse[start]), slice(start, stop)
-            fill_probabilities(form.link, scaled, drive[own], found[0][own], found[1][own])
+            scaled = scaling(form, guess[start], lapse[start])
+            run = slice(start, stop)
+            fill_probabilities(form.link, scaled, drive[run], curve[0][run], curve[1][run])
             start = stop
-    return found
+    return curve
