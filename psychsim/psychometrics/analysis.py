@@ -114,7 +114,7 @@ class _Collection:
         self.periods: list[pd.DataFrame] = []
         self.learning: list[Learning] = []
         self.conditions: list[dict[str, Measured]] = []
-        self._pooled: list[Counts] = []
+        self._pooled: Counts | None = None  # of cells that hold several people
         self._reaction_times: list[pd.DataFrame] = []
 
     def add(self, piece: Piece, watch: Watcher) -> None:
@@ -131,7 +131,8 @@ class _Collection:
         watch(piece)
 
     def _pool(self, pooled: Pooled) -> None:
-        self._pooled = [Counts.add([*self._pooled, pooled.counts])]
+        so_far = [] if self._pooled is None else [self._pooled]
+        self._pooled = Counts.add([*so_far, pooled.counts])
         if pooled.reaction_times is not None:
             self._reaction_times.append(pooled.reaction_times)
 
@@ -141,12 +142,11 @@ class _Collection:
                 f"No trial has a {_lack(self.method)}, so nothing can be fitted. Check "
                 f"{argument('columns')}."
             )
-        for counts in self._pooled:
-            times = (
-                pd.concat(self._reaction_times, ignore_index=True) if self._reaction_times else None
-            )
-            fitted, _ = fit_design_cells(self.method, counts, times)
-            self.add(Piece(0, 0, fitted, fitted.cells.keys), watch)
+        if self._pooled is None:
+            return
+        times = pd.concat(self._reaction_times, ignore_index=True) if self._reaction_times else None
+        fitted, _ = fit_design_cells(self.method, self._pooled, times)
+        self.add(Piece(usable=0, unusable=0, fitted=fitted, periods=fitted.cells.keys), watch)
 
 
 def _lack(method: Method) -> str:

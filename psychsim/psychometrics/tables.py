@@ -40,13 +40,16 @@ def make_tables(results: Results) -> Tables:
         changes=changes_table(results.other_changes),
         contrasts=contrasts_table(results.contrasts),
     )
-    return Tables(*map(_with_distinct_columns, tables))
+    for table in tables:
+        _check_distinct_columns(table)
+    return tables
 
 
-def _with_distinct_columns(table: pd.DataFrame) -> pd.DataFrame:
-    for name in table.columns[table.columns.duplicated()]:
+def _check_distinct_columns(table: pd.DataFrame) -> None:
+    repeated = table.columns[table.columns.duplicated()]
+    if len(repeated):
+        name = repeated[0]
         raise InputError(
             f'{argument("by", name)}: the results have a column "{name}" of their own. Take yours '
             f"as a field, such as {argument('columns', {'task': name})}, or rename it."
         )
-    return table

@@ -13,7 +13,7 @@ from psychsim.core.errors import InputError
 from psychsim.core.mentions import argument
 from psychsim.core.schema import NO_RESPONSE
 from psychsim.core.stages import MISSING
-from psychsim.psychometrics.data.counts import Counts, Sums
+from psychsim.psychometrics.data.counts import Counts, Sums, map_sums
 from psychsim.psychometrics.data.design import PERIODS, Design
 from psychsim.psychometrics.data.grouping import number, per_name, together
 from psychsim.psychometrics.data.staircases import Staircases, find_staircases
@@ -38,9 +38,7 @@ class Answers:
 
     def __getitem__(self, rows: Any) -> Self:
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows
-        distinct = {id(values): values for values in self.sums.values()}  # some have two names
-        taken = {key: values[rows] for key, values in distinct.items()}
-        sums = {name: taken[id(values)] for name, values in self.sums.items()}
+        sums = map_sums(self.sums, lambda values: values[rows])
         return type(self)(self.design, self.table.iloc[rows], self.level[rows], sums)
 
     @cached_property
@@ -66,9 +64,9 @@ class Answers:
 
     def numbers(self, column: str) -> FloatArray:
         """A column's values, or NaN if it has no numbers."""
-        if column not in self.table or not pd.api.types.is_numeric_dtype(self.table[column]):
+        if column in self.table and not pd.api.types.is_numeric_dtype(self.table[column]):
             return np.full(len(self.table), np.nan)
-        return self.table[column].to_numpy(float, na_value=np.nan)
+        return _numbers(self.table, column)
 
     def counts(self, by: list[str], cell: IntArray | None = None) -> Counts:
         return Counts.of(self.table, by, self.level, self.sums, cell)
@@ -81,71 +79,89 @@ def needed(columns: Iterable[str], design: Design) -> list[str]:
 
 def answers(table: pd.DataFrame, design: Design, function: Function) -> tuple[Answers, int]:
     """`table` is in the form that `read_trials` gives. Also returns how many rows are no use."""
-
-    kept = [n for n in dict.fromkeys([*design.by, *design.series, *_KEPT]) if n in table]
+    kept = [name for name in dict.fromkeys([*design.by, *design.series, *_KEPT]) if name in table]
     table = table[needed(table, design)].reset_index(drop=True)
     series = number(table, design.series)
     if (series[1:] < series[:-1]).any():
         table = table.iloc[together(series)]
 
-    def column(name: str) -> Any:
-        if name not in table:
-            return np.full(len(table), np.nan)
-        return table[name].to_numpy(float, na_value=np.nan)
-
-    too_late = column("response") == NO_RESPONSE
-    if "n_trials" in table and ("n_correct" in table or "n_right" in table):
-        n = column("n_trials")
-        correct = column("n_correct")
-        right = column("n_right")
-    else:
-        n = np.ones(len(table))
-        correct = column("correct")
-        right = (column("response") + 1) / 2
-    if too_late.any():
-        correct = np.where(too_late, np.nan, correct)
-        right = np.where(too_late, np.nan, right)
-    level = column("level") if design.levelled else np.ones(len(table))
+    too_late = _numbers(table, "response") == NO_RESPONSE
+    n, correct, right = _count_answers(table, too_late)
+    level = _numbers(table, "level") if design.levelled else np.ones(len(table))
     chance = _chance(table, function)
-    side = column("side")
-    detects = np.isnan(chance)
-    if detects.any():
-        side, right, correct = _detection(detects, level, side, n, right, correct)
-    sided = detects | (chance == 0.5)
-    if not sided.all():
-        side, right = (np.where(sided, values, np.nan) for values in (side, right))
+    side = _numbers(table, "side")
+    is_yes_no = np.isnan(chance)
+    if is_yes_no.any():
+        side, right, correct = _complete_yes_no(is_yes_no, level, side, n, right, correct)
+    has_two_answers = is_yes_no | (chance == 0.5)
+    if not has_two_answers.all():
+        side = np.where(has_two_answers, side, np.nan)
+        right = np.where(has_two_answers, right, np.nan)
 
     sums = {"n": n}
-    for known, name, values in ("scored", "correct", correct), ("answered", "right", right):
-        unknown = np.isnan(values)
-        if not unknown.any():
-            sums |= {known: n, name: values}
-        elif not unknown.all():
-            sums |= {known: np.where(unknown, 0, n), name: np.where(unknown, 0, values)}
+    sums |= _where_known(n, correct, "scored", "correct")
+    sums |= _where_known(n, right, "answered", "right")
     if "scored" in sums:
         sums |= _by_side(table, design, side, correct, sums)
 
+    # The hits are the answers whose share the curve is fitted to.
     if function.choice:
         if np.isnan(right).all():
             raise InputError(_NO_CHOICES)
-        level = _signed(table, design, function)
+        level = _signed_levels(table, design, function)
         sums["hits"] = right
     else:
         level = function.strength(level)
         sums["hits"] = correct
         sums["chance"] = n * np.fmax(chance, 0)
-        if detects.any():
-            catch = detects & (side < 0)
+        if is_yes_no.any():
+            catch = is_yes_no & (side < 0)
             level = np.where(catch, 0, level)
-            sums["hits"] = np.where(detects, right, correct)
+            sums["hits"] = np.where(is_yes_no, right, correct)
             sums |= {"catch": n * catch, "false_alarms": np.where(catch, right, 0)}
 
     usable = ~np.isnan(sums["hits"]) & ~np.isnan(level) & (n > 0)
-    missing = too_late | (column(MISSING) == 1)
+    missing = too_late | (_numbers(table, MISSING) == 1)
     if MISSING in table or too_late.any():
-        sums["missing"] = _handed_on(missing, usable, number(table, design.series + design.time))
+        cell = number(table, design.series + design.time)
+        sums["missing"] = _count_missing(missing, usable, cell)
     rows = Answers(design, table[kept], np.array(level), sums)
-    return rows if usable.all() else rows[usable], int(np.sum(~usable & ~missing))
+    if not usable.all():
+        rows = rows[usable]
+    return rows, int(np.sum(~usable & ~missing))
+
+
+def _numbers(table: pd.DataFrame, column: str) -> Any:
+    """They are NaN if there is no such column."""
+    if column not in table:
+        return np.full(len(table), np.nan)
+    return table[column].to_numpy(float, na_value=np.nan)
+
+
+def _count_answers(table: pd.DataFrame, too_late: BoolArray) -> tuple[Any, Any, Any]:
+    """Each row's trials, its correct answers and its "right" ones. NaN is what is not known."""
+    if "n_trials" in table and ("n_correct" in table or "n_right" in table):
+        n = _numbers(table, "n_trials")
+        correct = _numbers(table, "n_correct")
+        right = _numbers(table, "n_right")
+    else:
+        n = np.ones(len(table))
+        correct = _numbers(table, "correct")
+        right = (_numbers(table, "response") + 1) / 2
+    if too_late.any():
+        correct = np.where(too_late, np.nan, correct)
+        right = np.where(too_late, np.nan, right)
+    return n, correct, right
+
+
+def _where_known(n: FloatArray, count: FloatArray, trials_name: str, count_name: str) -> Sums:
+    """A count, and the trials that it is out of. Both are 0 in a row where it is not known."""
+    unknown = np.isnan(count)
+    if not unknown.any():
+        return {trials_name: n, count_name: count}
+    if unknown.all():
+        return {}
+    return {trials_name: np.where(unknown, 0, n), count_name: np.where(unknown, 0, count)}
 
 
 def _by_side(
@@ -160,11 +176,12 @@ def _by_side(
     if "response_key" in table and np.isnan(side).any():
         key = pd.Series(pd.factorize(table["response_key"].astype("string"), sort=True)[0])
         keys = key.where(key >= 0).groupby(number(table, design.series))
-        keyed = np.isnan(side) & (key >= 0).to_numpy() & (keys.transform("nunique") <= 2).to_numpy()
+        has_two_keys = (keys.transform("nunique") <= 2).to_numpy()
+        keyed = np.isnan(side) & (key >= 0).to_numpy() & has_two_keys
         first = keyed & (key == keys.transform("min")).to_numpy()
         added = {"keyed": sums["n"] * keyed, "first_key": sums["n"] * first}
-        shown_first = first == (correct > 0)
-        sides |= {"one": keyed & ~shown_first, "other": keyed & shown_first}
+        first_was_true = first == (correct > 0)
+        sides |= {"one": keyed & ~first_was_true, "other": keyed & first_was_true}
     for name, shown in sides.items():
         added[f"shown_{name}"] = sums["scored"] * shown
         added[f"correct_{name}"] = sums["correct"] * shown
@@ -182,21 +199,23 @@ def _chance(table: pd.DataFrame, function: Function) -> FloatArray:
 
     if function.chance is not None:
         return np.full(len(table), np.nan if function.chance == "yes_no" else function.chance)
-    return (
-        per_name(table["alternatives"], share)
-        if "alternatives" in table
-        else np.full(len(table), 0.5)
-    )
+    if "alternatives" in table:
+        return per_name(table["alternatives"], share)
+    return np.full(len(table), 0.5)
 
 
-def _detection(
-    detects: Any, level: Any, side: Any, n: Any, right: Any, correct: Any
+def _complete_yes_no(
+    is_yes_no: Any, level: Any, side: Any, n: Any, right: Any, correct: Any
 ) -> tuple[Any, ...]:
-    """Complete the yes/no rows. Where nothing says otherwise, level 0 is a catch trial."""
-    side = np.where(detects & np.isnan(side), np.where(level == 0, -1, 1), side)
-    right = np.where(detects & np.isnan(right), np.where(side > 0, correct, n - correct), right)
-    correct = np.where(detects & np.isnan(correct), np.where(side > 0, right, n - right), correct)
-    if not (detects & (side < 0)).any() and detects.all():
+    """The side, the "right" answers, which mean yes, and the correct ones, each from the others.
+
+    Where nothing says otherwise, level 0 is a catch trial, whose side is -1.
+    """
+    side = np.where(is_yes_no & np.isnan(side), np.where(level == 0, -1, 1), side)
+    present = side > 0
+    right = np.where(is_yes_no & np.isnan(right), np.where(present, correct, n - correct), right)
+    correct = np.where(is_yes_no & np.isnan(correct), np.where(present, right, n - right), correct)
+    if not (is_yes_no & (side < 0)).any() and is_yes_no.all():
         raise InputError(
             "A yes/no task needs catch trials, at level 0 or with the side absent. If there were "
             f"none, give the false-alarm rate that you expect, as in {argument('chance', 0.02)}."
@@ -204,14 +223,14 @@ def _detection(
     return side, right, correct
 
 
-def _handed_on(missing: Any, usable: Any, cell: IntArray) -> FloatArray:
+def _count_missing(missing: Any, usable: Any, cell: IntArray) -> FloatArray:
     """Count each missing answer with the nearest usable row of its cell."""
     rows = pd.Series(np.arange(len(cell))).where(usable).groupby(cell)
     nearest = rows.ffill().fillna(rows.bfill())[missing].dropna()
     return np.bincount(nearest.astype(int), minlength=len(cell)).astype(float)
 
 
-def _signed(table: pd.DataFrame, design: Design, function: Function) -> FloatArray:
+def _signed_levels(table: pd.DataFrame, design: Design, function: Function) -> FloatArray:
     if not design.levelled:
         raise InputError(
             f"{_CHOICE} needs a level. Name its column with "
@@ -221,7 +240,8 @@ def _signed(table: pd.DataFrame, design: Design, function: Function) -> FloatArr
     if "side" in table:
         side = table["side"].to_numpy(float, na_value=np.nan)
         series = number(table, design.series)
-        left, right = (pd.Series(level).where(side == s).groupby(series) for s in (-1, 1))
+        left = pd.Series(level).where(side == -1).groupby(series)
+        right = pd.Series(level).where(side == 1).groupby(series)
         # A comparison's own value (300 to 700 ms, say) already puts left below right on one axis.
         one_axis = (left.max() <= right.min()) & (left.min() < right.max())
         flipped = (side < 0) & ~one_axis.to_numpy()[series]

@@ -8,7 +8,8 @@ import pandas as pd
 from psychsim.psychometrics.data.design import TIME, Design
 from psychsim.psychometrics.data.grouping import number
 
-_MOST_VALUES = 12
+_MOST_VALUES = 12  # that a condition has
+_WELL_USED = 0.05  # the share of the rows that its second commonest value must have
 _SAMPLED_ROWS = 300_000
 _KNOWN = (*TIME, "level", "signed_level", "side", "correct", "file", "alternatives", "gain")
 # What a trial leads to, and the bookkeeping of the program that ran it.
@@ -27,6 +28,7 @@ def unused_conditions(sample: pd.DataFrame, design: Design) -> list[str]:
     answer = [c for c in ("side", "response", "response_key", "correct") if c in sample]
     level = ["level"] if design.levelled else []
     explanations = [number(sample, columns, series) for columns in (answer, level)]
+    # Values that hardly repeat, as a staircase's levels may, would account for any column.
     explanations = [numbers for numbers in explanations if numbers.max() < len(numbers) / 3]
     unused = []
     for column in sample.columns.difference([*_KNOWN, *design.by, *design.series], sort=False):
@@ -34,7 +36,7 @@ def unused_conditions(sample: pd.DataFrame, design: Design) -> list[str]:
         if _NO_CONDITION.search(name):
             continue
         shares = sample[column].value_counts(normalize=True).loc[lambda share: share > 0]
-        if not 2 <= len(shares) <= _MOST_VALUES or shares.iloc[1] < 0.05:
+        if not 2 <= len(shares) <= _MOST_VALUES or shares.iloc[1] < _WELL_USED:
             continue
         if _follows(sample, column, people):
             grouped = _follows(sample, column, number(sample, design.groups))
@@ -46,4 +48,5 @@ def unused_conditions(sample: pd.DataFrame, design: Design) -> list[str]:
 
 
 def _follows(table: pd.DataFrame, column: str, numbers: np.ndarray) -> bool:
+    """Whether the column has one value for each of the numbers."""
     return bool(number(table, [column], numbers).max() == numbers.max())

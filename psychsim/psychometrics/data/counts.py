@@ -1,6 +1,6 @@
 """Trials reduced to counts per cell and level, which can be added up across parts of a log."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,8 +11,26 @@ import pyarrow as pa
 from psychsim.core.arrays import FloatArray, IntArray
 from psychsim.psychometrics.data.grouping import combinations, first_rows, number, totals
 
-Sums = dict[str, Any]  # additive quantities by name, an array of each
-_ROUNDING = 1e-11
+# Quantities that can be added up, as an array for each name. One that the data lack is absent.
+#   n, hits                  the trials, and the answers whose share the curve is fitted to
+#   scored, correct          the trials that are known to be correct or wrong, and the correct ones
+#   answered, right          those whose response has a known direction, and the "right" ones
+#   shown_left, correct_left and the same for right: the scored trials by their true side
+#   keyed, first_key         the trials with one of two keys and no side, and those with the first
+#   shown_one, correct_one   and the same for other: those trials by their true key
+#   chance                   the hits that guessing would give
+#   catch, false_alarms      the catch trials of a yes/no task, and their "yes" answers
+#   missing                  the trials with no answer
+#   reversals and the rest   of `Staircases.sums`
+Sums = dict[str, Any]
+_ROUNDING = 1e-11  # levels that differ by less than this share are the same
+
+
+def map_sums(sums: Sums, transform: Callable[[Any], Any]) -> Sums:
+    """An array that has two names, such as "hits" and "correct", is transformed only once."""
+    distinct = {id(values): values for values in sums.values()}
+    transformed = {key: transform(values) for key, values in distinct.items()}
+    return {name: transformed[id(values)] for name, values in sums.items()}
 
 
 def _factorize(level: FloatArray) -> tuple[IntArray, FloatArray]:
@@ -40,17 +58,16 @@ class Counts:
         codes, levels = _factorize(level)
         # A staircase's steps do not cancel to the last digit, but it is the same level.
         apart = np.diff(levels, prepend=-np.inf) > _ROUNDING * abs(levels)
-        codes, levels = (np.cumsum(apart) - 1)[codes], levels[apart]
+        codes = (np.cumsum(apart) - 1)[codes]
+        levels = levels[apart]
         row = combinations(cell, codes)
         firsts = first_rows(row)
         order = np.argsort(cell[firsts] * len(levels) + codes[firsts], kind="stable")
-        distinct = {id(values): values for values in sums.values()}  # some have two names
-        added = {key: totals(row, values, len(order))[order] for key, values in distinct.items()}
         return cls(
-            table[list(by)].iloc[first_rows(cell)].reset_index(drop=True),
-            cell[firsts[order]],
-            levels[codes[firsts[order]]],
-            {name: added[id(values)] for name, values in sums.items()},
+            cells=table[list(by)].iloc[first_rows(cell)].reset_index(drop=True),
+            cell=cell[firsts[order]],
+            level=levels[codes[firsts[order]]],
+            sums=map_sums(sums, lambda values: totals(row, values, len(order))[order]),
         )
 
     @classmethod

@@ -60,20 +60,21 @@ def design_of(sample: pd.DataFrame, by: By, notes: list[str], more_people: bool 
         series = person + _present(sample, ["task"]) + others
         cells = _keeping_blocks_apart(sample, cells, series, notes)
     people = number(sample, person)
-    between = [
+    between = [  # the columns that have one value for each person
         column
         for column in others
         if people.max() > 0 and number(sample, [column], people).max() == people.max()
     ]
+    subject = _present(sample, ["subject"])
+    has_one_name = bool(number(sample, subject or person).max() == 0)
     return Design(
-        cells,
-        _present(sample, ["group"]) + between,
-        _present(sample, ["task"]) + [c for c in others if c not in between],
-        _present(sample, ["subject"]),
-        "subject" in cells and number(sample, ["subject"]).max() == people.max(),
-        "level" in sample,
-        bool(number(sample, _present(sample, ["subject"]) or person).max() == 0)
-        and not more_people,
+        by=cells,
+        groups=_present(sample, ["group"]) + between,
+        tasks=_present(sample, ["task"]) + [c for c in others if c not in between],
+        subject=subject,
+        separable="subject" in cells and number(sample, subject).max() == people.max(),
+        levelled="level" in sample,
+        one_observer=has_one_name and not more_people,
     )
 
 
@@ -84,7 +85,9 @@ def _present(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:
 def _cells(sample: pd.DataFrame, by: By) -> list[str]:
     if by is None:
         cells = _present(sample, DEFAULT_BY)
-        for period in () if "block" in cells else _present(sample, ("day", "session", "phase")):
+        if "block" in cells:
+            return cells
+        for period in _present(sample, ("day", "session", "phase")):
             if number(sample, [*cells, period]).max() > number(sample, cells).max():
                 cells.append(period)
         return cells
@@ -92,8 +95,8 @@ def _cells(sample: pd.DataFrame, by: By) -> list[str]:
     if [name.lower() for name in names] in ([], ["none"]):
         return []
     # A column that was taken for a field may be called by either name.
-    known = {str(column).lower(): column for column in sample.columns}
-    known = {c.lower(): f for c, f in sample.attrs.get("renamed", {}).items()} | known
+    known = {column.lower(): field for column, field in sample.attrs.get("renamed", {}).items()}
+    known |= {str(column).lower(): column for column in sample.columns}
     for name in names:
         if name not in sample and name.lower() not in known:
             raise InputError(f"{argument('by')}: the column {not_known(name, sample.columns)}")
@@ -118,31 +121,47 @@ def _keeping_blocks_apart(
         )
     position = cells.index("block")
     cells = cells[:position] + added + cells[position:]
-    if _returns(sample, series + [c for c in cells if c in PERIODS]):
+    if _returns_to_blocks(sample, series + [c for c in cells if c in PERIODS]):
         raise InputError(_restart_message(sample, blocks, series))
     return cells
 
 
-def _returns(table: pd.DataFrame, keys: list[str]) -> bool:
+def _returns_to_blocks(table: pd.DataFrame, keys: list[str]) -> bool:
     """Whether a subject goes through long blocks, and then through some of them again."""
-    table = table[table["block"].notna()] if table["block"].hasnans else table
+    if table["block"].hasnans:
+        table = table[table["block"].notna()]
     if table.empty:
         return False
     series = number(table, keys)
-    running = "trial" in table and number(table, ["trial"], series).max() + 1 == len(table)
-    order = sorting(series, *([pd.factorize(table["trial"], sort=True)[0]] if running else []))
+    has_running_trials = _tells_rows_apart(table, "trial", series)
+    if has_running_trials:
+        order = sorting(series, pd.factorize(table["trial"], sort=True)[0])
+    else:
+        order = sorting(series)
     blocks = number(table, ["block"], series)[order]
+
+    # A run is a stretch of rows with one block number. Slips are passed over.
     starts = np.flatnonzero(np.append(True, blocks[1:] != blocks[:-1]))
-    long = blocks[starts[np.diff(starts, append=len(blocks)) >= _SHORTEST_BLOCK]]
-    runs = long[np.diff(long, prepend=-1) != 0]
-    if len(runs) == len(set(runs)) or len(table) < 2 * _SHORTEST_BLOCK * len(starts):
+    is_long = np.diff(starts, append=len(blocks)) >= _SHORTEST_BLOCK
+    long_runs = blocks[starts[is_long]]
+    visits = long_runs[np.diff(long_runs, prepend=-1) != 0]
+    are_interleaved = len(table) < 2 * _SHORTEST_BLOCK * len(starts)
+    if len(visits) == len(set(visits)) or are_interleaved:
         return False
+
     # A file sorted by something else also returns to its blocks, but not to its trial numbers.
     if "trial" in table:
-        return bool(running or number(table, [*keys, "block", "trial"]).max() + 1 < len(table))
+        block = number(table, [*keys, "block"])
+        return has_running_trials or not _tells_rows_apart(table, "trial", block)
     if "level" not in table:
         return True
+    # If it is sorted by level, the level changes no more often than the block does.
     return bool(np.count_nonzero(np.diff(table["level"].to_numpy(float)[order])) > len(starts))
+
+
+def _tells_rows_apart(table: pd.DataFrame, column: str, within: np.ndarray) -> bool:
+    """Whether there is such a column, and none of its values repeats `within` a number."""
+    return column in table and bool(number(table, [column], within).max() + 1 == len(table))
 
 
 def _restart_message(table: pd.DataFrame, blocks: np.ndarray, series: list[str]) -> str:
@@ -151,7 +170,7 @@ def _restart_message(table: pd.DataFrame, blocks: np.ndarray, series: list[str])
         for column in table.columns
         if column not in (*series, *TIME, "level", "side", "response", "correct")
         and blocks.max() < number(table, [column], blocks).max() < len(table) / 10
-        and not _returns(table, [*series, column])
+        and not _returns_to_blocks(table, [*series, column])
     ]
     remedy = "Add a column for the day or session, and name it with "
     remedy += argument("columns", {"session": "COLUMN"})
@@ -169,36 +188,39 @@ def _restart_message(table: pd.DataFrame, blocks: np.ndarray, series: list[str])
 def in_time_order(table: pd.DataFrame, design: Design) -> pd.DataFrame:
     """Each subject's rows together and in order. Names that tell no time keep the file's order."""
     person = number(table, design.person)
+    columns = []
+    if not _tells_rows_apart(table, "trial", person):  # or else the trial's number is enough
+        columns = _periods_and_block(table, design, person)
     keys = [_order_of_people(table, person)]
-    so_far = person
+    period = person  # numbers the rows that the columns so far do not tell apart
+    for column in columns:
+        keys += _keys_in_time(table, column, person, period)
+        period = number(table, [column], period)
+    if "trial" in table and _tells_rows_apart(table, "trial", number(table, design.tasks, period)):
+        keys += _keys_in_time(table, "trial", person, period)
+    return table.iloc[sorting(*keys)]
 
-    def unique(column: str, within: np.ndarray) -> bool:
-        return column in table and number(table, [column], within).max() + 1 == len(table)
 
-    def add(column: str) -> None:
-        nonlocal so_far
-        times = _as_times(table[column])
-        within = so_far
-        so_far = number(table, [column], within)
-        if times is not None and not times.hasnans:
-            keys.append(times.to_numpy())
-        elif times is not None:  # a row with no number stays after the row before it
-            values = times.astype(float).groupby(person).ffill()
-            keys.append(values.fillna(-np.inf).to_numpy())
-        else:
-            keys.extend([_stages(table[column], within), so_far])
-
+def _periods_and_block(table: pd.DataFrame, design: Design, person: np.ndarray) -> list[str]:
+    """The columns to sort by, from the longest period to the shortest."""
     periods = _present(table, ("day", "session", "phase"))
     if "phase" in periods and _each_comes_once(person, number(table, ["phase"], person)):
         periods = ["phase", *periods[:-1]]  # days may be counted afresh in each phase
-    if not unique("trial", person):
-        for period in periods:
-            add(period)
-        if "block" in table and not _returns(table, design.series + periods):
-            add("block")
-    if "trial" in table and unique("trial", number(table, design.tasks, so_far)):
-        add("trial")
-    return table.iloc[sorting(*keys)]
+    if "block" in table and not _returns_to_blocks(table, design.series + periods):
+        return [*periods, "block"]
+    return periods
+
+
+def _keys_in_time(
+    table: pd.DataFrame, column: str, person: np.ndarray, within: np.ndarray
+) -> list[np.ndarray]:
+    """The keys that put a column's values in order, `within` each longer period."""
+    times = _as_times(table[column])
+    if times is None:
+        return [_pretests_first(table[column], within), number(table, [column], within)]
+    if times.hasnans:  # a row with no number stays after the row before it
+        times = times.astype(float).groupby(person).ffill().fillna(-np.inf)
+    return [times.to_numpy()]
 
 
 def _as_times(column: pd.Series) -> pd.Series | None:
@@ -228,14 +250,17 @@ def _order_of_people(table: pd.DataFrame, person: np.ndarray) -> np.ndarray:
     return numbers.to_numpy(float)[person]
 
 
-def _stages(names: pd.Series, within: np.ndarray) -> np.ndarray:
+def _pretests_first(names: pd.Series, within: np.ndarray) -> np.ndarray:
     """A key that puts pretests first, where a file (sorted by name, say) has a posttest before."""
     stage = per_name(names, stage_of)
     rows = pd.Series(np.arange(len(names)))
-    pre, post = (rows.where(stage == s).groupby(within).min() for s in (PRETEST, POSTTEST))
-    return stage * (post < pre).to_numpy()[within]
+    pretest_starts = rows.where(stage == PRETEST).groupby(within).min()
+    posttest_starts = rows.where(stage == POSTTEST).groupby(within).min()
+    is_reversed = (posttest_starts < pretest_starts).to_numpy()[within]
+    return np.where(is_reversed, stage, 0)
 
 
 def _each_comes_once(person: np.ndarray, phase: np.ndarray) -> bool:
+    """Whether nobody goes back to a phase after leaving it."""
     runs = np.count_nonzero(np.diff(phase[np.argsort(person, kind="stable")])) + 1
     return runs == len(first_rows(phase))

@@ -9,34 +9,57 @@ import pandas as pd
 from psychsim.core.arrays import FloatArray, IntArray
 from psychsim.core.compiling import njit
 
+_SHORTEST_RUN = 3  # the mean length of runs of alike rows, above which it pays to skip them
+# Codes are renumbered through a lookup table, if that is not much longer than they are.
+_CODES_PER_ROW = 4
+_SMALL_TABLE = 100_000
+
 
 def number(table: pd.DataFrame, columns: Sequence[str], within: Any = None) -> IntArray:
     """Number the combinations of `columns` (and of `within`) from 0, as they first appear."""
-    keys = [_comparable(table[column]) for column in columns] + [within] * (within is not None)
+    keys = [_comparable(table[column]) for column in columns]
+    if within is not None:
+        keys.append(within)
     return combinations(*keys) if keys else np.zeros(len(table), np.int64)
 
 
 def combinations(*keys: Any) -> IntArray:
     """`number`, for arrays."""
-    # Logs come in long runs of alike rows, so only the first of each run is looked up.
-    new = np.zeros(len(keys[0]), bool)
-    new[:1] = True
+    rows = len(keys[0])
+    if not rows:
+        return np.zeros(0, np.int64)
+    opens_run = np.zeros(rows, bool)
+    opens_run[0] = True
     for values in keys:
-        new[1:] |= values[1:] != values[:-1]
-    starts = np.flatnonzero(new) if 3 * np.count_nonzero(new) < len(new) else slice(None)
-    codes, size = np.zeros(len(new[starts]), np.int64), 1
-    for values in (values[starts] for values in keys if len(new)):
-        if values.dtype.kind not in "ib" or int(values.max()) - int(values.min()) > len(new):
+        opens_run[1:] |= values[1:] != values[:-1]
+    if _SHORTEST_RUN * np.count_nonzero(opens_run) >= rows:
+        return _number_each_row(keys, rows)
+    # Logs come in long runs of alike rows, so only the first of each run is looked up.
+    starts = np.flatnonzero(opens_run)
+    codes = _number_each_row([values[starts] for values in keys], rows)
+    return _spread(codes, starts, rows)
+
+
+def _number_each_row(keys: Sequence[Any], widest: int) -> IntArray:
+    """Each key is one digit of a row's code. Whole numbers of a range up to `widest` serve as
+    they are.
+    """
+    codes = np.zeros(len(keys[0]), np.int64)
+    size = 1  # the codes lie below this
+    for values in keys:
+        if values.dtype.kind not in "ib" or int(values.max()) - int(values.min()) > widest:
             values = pd.factorize(values, use_na_sentinel=False)[0]
-        if (width := int(values.max()) - int(values.min()) + 1) > 1:
-            if size * width > 4 * len(codes):
-                size = _renumber(codes, size)
-            codes *= width
-            codes += values
-            codes -= values.min()
-            size *= width
+        base = int(values.max()) - int(values.min()) + 1
+        if base == 1:
+            continue
+        if size * base > _CODES_PER_ROW * len(codes):
+            size = _renumber(codes, size)
+        codes *= base
+        codes += values
+        codes -= values.min()
+        size *= base
     _renumber(codes, size)
-    return codes if isinstance(starts, slice) else _spread(codes, starts, len(new))
+    return codes
 
 
 def _comparable(column: pd.Series) -> Any:
@@ -48,7 +71,7 @@ def _comparable(column: pd.Series) -> Any:
 
 def _renumber(codes: IntArray, size: int) -> int:
     """Number codes below `size` as they first appear, in place. Returns how many there are."""
-    if size <= 4 * len(codes) + 100_000:
+    if size <= _CODES_PER_ROW * len(codes) + _SMALL_TABLE:
         return _look_up(codes, np.full(size, -1, np.int32))
     codes[:], distinct = pd.factorize(codes)
     return len(distinct)
@@ -59,7 +82,8 @@ def _look_up(codes: IntArray, known: IntArray) -> int:
     count = 0
     for row, code in enumerate(codes):
         if known[code] < 0:
-            known[code], count = count, count + 1
+            known[code] = count
+            count += 1
         codes[row] = known[code]
     return count
 
@@ -68,26 +92,33 @@ def _look_up(codes: IntArray, known: IntArray) -> int:
 def _spread(values: IntArray, starts: IntArray, length: int) -> IntArray:
     spread = np.empty(length, np.int64)
     for run, value in enumerate(values):
-        spread[starts[run] : starts[run + 1] if run + 1 < len(starts) else length] = value
+        stop = starts[run + 1] if run + 1 < len(starts) else length
+        spread[starts[run] : stop] = value
     return spread
 
 
 @njit(cache=True)
 def first_rows(numbers: IntArray) -> IntArray:
     """Where each of `number`'s numbers first appears."""
-    rows, count, highest = np.empty(len(numbers), np.int64), 0, -1
+    rows = np.empty(len(numbers), np.int64)
+    count = 0
+    highest = -1
     for row, value in enumerate(numbers):
         if value > highest:
-            rows[count], count, highest = row, count + 1, value
+            rows[count] = row
+            count += 1
+            highest = value
     return rows[:count].copy()
 
 
 @njit(cache=True)
 def rank(series: IntArray) -> IntArray:
     """Each row's place within its series, from 0. `series` is sorted."""
-    places, start = np.empty(len(series), np.int64), 0
+    places = np.empty(len(series), np.int64)
+    start = 0
     for row in range(len(series)):
-        start = start if series[row] == series[start] else row
+        if series[row] != series[start]:
+            start = row
         places[row] = row - start
     return places
 
@@ -147,8 +178,8 @@ def joined(table: pd.DataFrame, columns: Sequence[str], default: str = "all") ->
     def part(column: str, value: object) -> str:
         if pd.isna(value):
             return f"no {column}"
-        speaks = column in ("group", "task") or isinstance(value, str)
-        return str(value) if speaks else f"{column} {value}"
+        needs_no_name = column in ("group", "task") or isinstance(value, str)
+        return str(value) if needs_no_name else f"{column} {value}"
 
     labels = [", ".join(map(part, columns, row)) for row in rows]
     return np.array(labels, object)[numbers]

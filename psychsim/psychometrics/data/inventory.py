@@ -47,8 +47,10 @@ def _check_numbers(plan: Plan, table: pd.DataFrame) -> None:
                 message = f'the column has words, such as "{words[0]}". Replace them with numbers.'
                 raise Problem(message, "conditions", name, "measure")
     for name, contrast in plan.contrasts.items():
-        for column in (column for column in plan.covariates if column in contrast.adjust):
-            words, has_numbers = _find_words(table[column]) if column in table else ([], False)
+        for column in plan.covariates:
+            if column not in contrast.adjust or column not in table:
+                continue
+            words, has_numbers = _find_words(table[column])
             if words and has_numbers:
                 message = (
                     f'"{column}" has numbers, and also "{words[0]}". Leave a value that is not '

@@ -24,60 +24,73 @@ def find_staircases(series: IntArray, period: IntArray, level: Any, hits: Any) -
     starts = np.append(first_rows(series), len(level))
     sums = np.zeros((4, len(level)))
     adaptive = [
-        _mark(level[rows], hits[rows], period[rows], *sums[:, rows])
+        _mark_reversals(level[rows], hits[rows], period[rows], *sums[:, rows])
         for rows in map(slice, starts, starts[1:])
     ]
-    names = "reversals", "linear", "turn", "log_turn"
-    return Staircases(
-        np.array(adaptive), dict(zip(names, sums, strict=True)) if any(adaptive) else {}
-    )
+    if not any(adaptive):
+        return Staircases(np.array(adaptive), {})
+    names = "reversals", "linear_reversals", "reversal_level", "log_reversal_level"
+    return Staircases(np.array(adaptive), dict(zip(names, sums, strict=True)))
 
 
 @njit(cache=True)
-def _mark(
+def _mark_reversals(
     level: FloatArray,
     hits: FloatArray,
     period: IntArray,
     reversals: FloatArray,
-    linear: FloatArray,
-    turn: FloatArray,
-    log_turn: FloatArray,
+    linear_reversals: FloatArray,
+    reversal_level: FloatArray,
+    log_reversal_level: FloatArray,
 ) -> bool:
     """Fill the last four at one series' reversals, if it is a staircase. Returns whether it is."""
-    turns, start, last = np.zeros(len(level), np.bool_), math.nan, -1
-    moves = followed = direction = nth = 0
-    sizes = squares = log_sizes = log_squares = 0.0
+    is_reversal = np.zeros(len(level), np.bool_)
+    previous = -1  # the row before, not counting catch trials
+    starting_level = math.nan
+    direction = 0  # of the track's last step
+    reversals_so_far = 0  # in the track
+    steps = 0
+    steps_that_follow = 0  # the answer
+    sizes = squares = log_sizes = log_squares = 0.0  # sums over the steps
     for row in range(len(level)):
         if not level[row] > 0:
             continue
-        step = level[row] - level[last]
-        if last < 0 or (period[row] != period[last] and level[row] == start):  # the track begins
-            start, direction, nth = level[row], 0, 0
+        step = level[row] - level[previous]
+        begins_again = period[row] != period[previous] and level[row] == starting_level
+        if previous < 0 or begins_again:
+            starting_level = level[row]
+            direction = 0
+            reversals_so_far = 0
         elif abs(step) > 1e-9 * level[row]:
-            moves, followed = moves + 1, followed + ((step < 0) == (hits[last] > 0))
-            ratio = abs(math.log(level[row] / level[last]))
-            sizes, squares = sizes + abs(step), squares + step**2
-            log_sizes, log_squares = log_sizes + ratio, log_squares + ratio**2
+            steps += 1
+            steps_that_follow += (step < 0) == (hits[previous] > 0)
+            log_size = abs(math.log(level[row] / level[previous]))
+            sizes += abs(step)
+            squares += step**2
+            log_sizes += log_size
+            log_squares += log_size**2
             if direction * step < 0:
-                nth += 1
-                turns[last] = nth > SKIPPED
+                reversals_so_far += 1
+                is_reversal[previous] = reversals_so_far > SKIPPED
             direction = 1 if step > 0 else -1
-        last = row
-    if not moves or followed < _FOLLOWS * moves:
+        previous = row
+    if not steps or steps_that_follow < _FOLLOWS * steps:
         return False
-    # Steps that are more alike as differences than as ratios get an arithmetic mean.
-    added = moves * squares / sizes / sizes < moves * log_squares / log_sizes**2 - 1e-9
+    # The steps are linear if they are more alike as differences than as ratios. Each side of this
+    # is 1 plus the squared coefficient of variation.
+    is_linear = steps * squares / sizes / sizes < steps * log_squares / log_sizes**2 - 1e-9
     for row in range(len(level)):
-        if turns[row]:
+        if is_reversal[row]:
             reversals[row] = 1
-            linear[row] = added
-            turn[row] = level[row]
-            log_turn[row] = math.log(level[row])
+            linear_reversals[row] = is_linear
+            reversal_level[row] = level[row]
+            log_reversal_level[row] = math.log(level[row])
     return True
 
 
 def reversal_mean(counts: Counts) -> Any:
-    linear = counts.share("linear", "reversals") == 1
-    return np.where(
-        linear, counts.share("turn", "reversals"), np.exp(counts.share("log_turn", "reversals"))
-    )
+    """Each cell's. It is geometric, unless the steps are linear."""
+    is_linear = counts.share("linear_reversals", "reversals") == 1
+    arithmetic = counts.share("reversal_level", "reversals")
+    geometric = np.exp(counts.share("log_reversal_level", "reversals"))
+    return np.where(is_linear, arithmetic, geometric)

@@ -35,7 +35,8 @@ def measure_change(stages: Values, series: IntArray, direction: int) -> Change:
 
         direction × (K − 1) Σ d y / Σ d²,  where d = k − (K + 1) / 2
 
-    With two or three stages, that is the last less the first. `series` is sorted, and has each.
+    With two or three stages, that is the last less the first. `series` numbers each stage's
+    series from 0, and is sorted.
     """
     y = stages.value
     count = np.bincount(series)
@@ -43,12 +44,14 @@ def measure_change(stages: Values, series: IntArray, direction: int) -> Change:
     with np.errstate(invalid="ignore", divide="ignore"):
         squares = np.bincount(series, d**2)
         weight = d * ((count - 1) / squares)[series]
+        # A middle stage has no weight, so it does not matter if its value is not known.
         rise: Any = np.bincount(series, np.where(weight == 0, 0, weight * y))
         error = np.sqrt(np.bincount(series, np.where(weight == 0, 0, weight * stages.error) ** 2))
         # The scatter about the line includes the variation between days, which the fits cannot see.
         line = (np.bincount(series, y) / count)[series] + d * (rise / (count - 1))[series]
         df = np.maximum(count - 2, 1)
-        scatter = (count - 1) * np.sqrt(np.bincount(series, (y - line) ** 2) / df / squares)
+        residual_variance = np.bincount(series, (y - line) ** 2) / df
+        scatter = (count - 1) * np.sqrt(residual_variance / squares)
     wider = (count >= FEWEST_FOR_SCATTER) & (stdtrit(df, 0.975) * scatter > 1.96 * error)
     first = first_rows(series)
     return Change(

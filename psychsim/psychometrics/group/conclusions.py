@@ -20,6 +20,7 @@ from psychsim.psychometrics.thresholds.functions import Function
 
 _MOST = 12  # sentences of one sort
 _CLEAR = 0.01  # the p value of a fall within the first stage that is worth a word
+_FAVOURS = 1  # the log Bayes factor from which a learning curve is said to favour one form
 _VERBS = {
     Kind.LEARNED: ("improved", "got worse"),
     Kind.RETAINED: ("improved further", "lost ground"),
@@ -60,9 +61,10 @@ def _main(comparisons: Sequence[Comparison]) -> list[Comparison]:
             return shows_tasks_differ(comparison)
         if (question.kind, question.group, question.other_group) not in pooled:
             return True
-        by_task = bool({question.group, question.other_group} & untrained)
-        by_task |= question.kind == Kind.LEARNED and question.group in differing
-        return by_task != (question.task == ALL_TASKS)
+        has_untrained = bool({question.group, question.other_group} & untrained)
+        if has_untrained or (question.kind == Kind.LEARNED and question.group in differing):
+            return question.task != ALL_TASKS
+        return question.task == ALL_TASKS
 
     return list(filter(is_main, comparisons))
 
@@ -267,8 +269,8 @@ def _of_other_changes(changes: Sequence[OtherChange], learners: Learners) -> Ite
 
 def _of_curves(curves: Curves) -> Iterator[str]:
     lead = curves.exponential_over_power[curves.fitted & (curves.flaw != CurveFlaw.NO_CLEAR_CHANGE)]
-    exponential = np.count_nonzero(lead > 1)
-    power = np.count_nonzero(lead < -1)
+    exponential = np.count_nonzero(lead > _FAVOURS)
+    power = np.count_nonzero(lead < -_FAVOURS)
     if exponential + power >= max(1, len(curves.flaw) / 10):
         yield (
             "Of the learning curves with a clear change, the number that favour an exponential is "
@@ -284,7 +286,8 @@ def conclude_conditions(differences: Sequence[Difference], function: Function) -
         noun = wording.noun(difference.measure, function)
         size = wording.size_of(difference.estimate)
         is_higher = measure.direction * difference.estimate.mean > 0
-        is_higher ^= difference.measure == "threshold" and function.harder == "higher"
+        if difference.measure == "threshold" and function.harder == "higher":
+            is_higher = not is_higher
         amount = figure(measure.shown(size.mean)) + (" times" if measure.ratio else "")
         margin = f"a factor of {np.exp(difference.margin):.4g}"
         claim = {

@@ -19,6 +19,7 @@ _LEAST_MISSING = 0.015  # likewise, as a share of the trials
 def doubt_missing_answers(conduct: Conduct) -> Iterator[str]:
     missing = np.nansum(conduct.missing, axis=1)
     trials = missing + conduct.answered.sum(axis=1)
+    # This is the z test of two proportions.
     before, after = missing / trials
     share = missing.sum() / trials.sum()
     error = np.sqrt(share * (1 - share) * (1 / trials).sum())
@@ -35,9 +36,11 @@ def doubt_bias(conduct: Conduct) -> Iterator[str]:
     if not known.bias.size:
         return
     variance = known.bias_error**2
-    squares = known.bias**2 - variance
-    steady = np.maximum(squares.mean(axis=0), 0)
-    z = (squares[1] - squares[0]).sum() / np.sqrt((2 * variance**2 + 4 * variance * steady).sum())
+    squares = known.bias**2 - variance  # which is unbiased for the square of the true bias
+    # A normal estimate's square has a variance of 2σ⁴ + 4σ²μ². With no change, μ² is their mean.
+    if_unchanged = np.maximum(squares.mean(axis=0), 0)
+    variance_of_squares = 2 * variance**2 + 4 * variance * if_unchanged
+    z = (squares[1] - squares[0]).sum() / np.sqrt(variance_of_squares.sum())
     before, after = np.sqrt(np.maximum(squares.mean(axis=1), 0))
     if abs(z) > _SURE and abs(after - before) > _LEAST_BIAS:
         yield (

@@ -30,7 +30,10 @@ def find_confounds(
 ) -> list[str]:
     """Each as a clause."""
     clauses = []
-    for rows in (sample.rows for sample in test.samples if len(sample)):
+    for sample in test.samples:
+        if not len(sample):
+            continue
+        rows = sample.rows
         if learners.ends.first.low_levels.below_chance(rows):
             clauses.append(
                 "low levels are below chance, so these may be yes/no data or have more "

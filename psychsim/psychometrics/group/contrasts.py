@@ -41,8 +41,10 @@ class Scores(NamedTuple):
     def of(self, people: IntArray) -> "Scores":
         """Those of these people, with NaN for any who are not in the condition."""
         place = np.searchsorted(self.people, people)
-        place = np.where(np.append(self.people, -1)[place] == people, place, len(self.people))
-        return Scores(people, *(np.append(values, np.nan)[place] for values in self[1:]))
+        is_present = np.append(self.people, -1)[place] == people
+        place[~is_present] = len(self.people)  # where a NaN is added
+        value = np.append(self.value, np.nan)[place]
+        return Scores(people, value, np.append(self.baseline, np.nan)[place])
 
 
 class Contrasted(NamedTuple):
@@ -82,7 +84,8 @@ def estimate_contrast(
         included.append(people[complete])
         scales.append(scale)
     if predictors[0].shape[1]:
-        varies = np.ptp(np.vstack(predictors), axis=0) > 0 if sum(map(len, values)) else []
+        everyone = np.vstack(predictors)
+        varies = (everyone != everyone[:1]).any(axis=0)  # a constant adjusts for nothing
         estimate = adjusted_sum(values, scales, [columns[:, varies] for columns in predictors])
     else:
         estimate = weighted_sum([Estimate.of(sample) for sample in values], scales)
@@ -165,11 +168,12 @@ def _test(
     estimate = results[0].estimate
     if contrast.shows in _TWO_SIDED:
         p = estimate.p
-    else:  # all must hold, so the largest p value is that of the whole claim
-        pairs = zip(results, requirements, strict=True)
-        p = float(
-            np.max([each.estimate.p_between(needed.above, needed.below) for each, needed in pairs])
-        )
+    else:  # all must hold, so the largest p value is that of the whole claim (intersection-union)
+        p_values = [
+            result.estimate.p_between(needed.above, needed.below)
+            for result, needed in zip(results, requirements, strict=True)
+        ]
+        p = float(np.max(p_values))
     compared = {condition: scores[condition] for condition in contrast.conditions}
     return Tested(
         name=name,

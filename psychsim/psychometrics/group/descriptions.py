@@ -36,8 +36,9 @@ def describe(question: Question, learners: Learners) -> Description:
     samples, paired = take_samples(question, learners)
     ends = learners.ends
     warned = [sample.mean(ends.warned) > 0 for sample in samples]
-    warned = [warned[0] | warned[1]] if paired else warned
-    sizes = tuple(map(len, samples[:1] if paired else samples))
+    if paired:  # each person counts once
+        warned = [warned[0] | warned[1]]
+    sizes = tuple(map(len, warned))
     count = sum(map(np.count_nonzero, warned))
     if question.kind == Kind.RETAINED:
         return Description(sizes, count, _of_gains(samples, ends.retention, paired))
@@ -62,8 +63,8 @@ def _of_d_primes(samples: Sequence[Sample], d_primes: FloatArray, paired: bool) 
     if len(samples) > 1 or not len(samples[0]):
         return Effect(effect.test, Estimate(), effect.hedges_g)
     before, after = (max(samples[0].mean(end).mean(), _LEAST_D_PRIME) for end in d_primes)
-    unit = (after - before) / math.log(after / before) if after != before else before
+    # A difference over the logarithmic mean of its two terms is the log of their ratio.
+    log_mean = (after - before) / math.log(after / before) if after != before else before
     test = effect.test
-    return Effect(
-        test, Estimate(test.mean / unit, test.standard_error / unit, test.df), effect.hedges_g
-    )
+    log_ratio = Estimate(test.mean / log_mean, test.standard_error / log_mean, test.df)
+    return Effect(test, log_ratio, effect.hedges_g)

@@ -14,7 +14,8 @@ from psychsim.psychometrics.thresholds.cells import Cells, shown_thresholds
 from psychsim.psychometrics.thresholds.posterior import HIGH, LOW, MEDIAN
 
 _DECISIVE = 3.0  # a log Bayes factor
-_SEVERAL = 8  # degrees of freedom, from which the days' variation can be estimated
+_SEVERAL = 8  # degrees of df, from which the days' variation can be estimated
+_FEWEST_DF = 2  # for the variance between subjects
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ def compare_ends(learning: Learning, limit: FloatArray, design: Design) -> First
     # The two posteriors are nearly independent, so their half-widths add in quadrature.
     below = np.hypot(before[MEDIAN] - before[LOW], after[HIGH] - after[MEDIAN])
     above = np.hypot(before[HIGH] - before[MEDIAN], after[MEDIAN] - after[LOW])
-    variance = _daily_variance(series, design, gain, ((below + above) / (2 * 1.96)) ** 2)
+    standard_error = (below + above) / (2 * 1.96)
+    variance = _daily_variance(series, design, gain, standard_error**2)
     between_days = 1.96 * np.sqrt(variance * series.daily_share)
     later = segments.role == Role.RETENTION
     retention, retention_threshold = np.full((2, len(gain)), np.nan)
@@ -85,18 +87,19 @@ def _daily_variance(series: Series, design: Design, gain: FloatArray, noise: Flo
     """The variance of a log threshold from day to day, beyond `noise`, that of its estimate."""
     daily = series.curves.daily
     about_curves = 0.0
-    if daily.freedom.sum() > 0:
-        excess = (daily.chi_square - daily.freedom).sum()
-        about_curves = max(excess / (daily.freedom * daily.weight).sum(), 0)
-        if daily.freedom.sum() >= _SEVERAL or len(gain) < _SEVERAL:
+    if daily.df.sum() > 0:
+        # The method of moments, as for the random effect of a meta-analysis.
+        excess = (daily.chi_square - daily.df).sum()
+        about_curves = max(excess / (daily.df * daily.weight).sum(), 0)
+        if daily.df.sum() >= _SEVERAL or len(gain) < _SEVERAL:
             return about_curves
     # With three days or fewer, such variation cannot be told from true differences in learning.
     # So all that subjects differ by, beyond the noise of their estimates, is allowed for.
     dated = series.dated & (series.daily_share > 0)
     alike = number(series.keys, design.groups + design.tasks)[dated]
-    freedom = len(alike) - len(np.unique(alike))
-    if freedom < 2:
+    df = len(alike) - len(np.unique(alike))
+    if df < _FEWEST_DF:
         return about_curves
     gains = pd.Series(gain[dated])
-    total = ((gains - gains.groupby(alike).transform("mean")) ** 2).sum() / freedom
+    total = ((gains - gains.groupby(alike).transform("mean")) ** 2).sum() / df
     return max(total - np.median(noise[dated]), 0) / series.daily_share[dated].mean()

@@ -99,8 +99,11 @@ def gather_learners(
     owner = np.cumsum(stages.opens_series) - 1
     position = rank(owner)
     tested = (series.schedule.basis == Basis.TESTS)[owner]
-    within = np.where(tested, position < 2, (position < 2) | (stages.place < standing.limit[owner]))
+    # The first two stages are always compared. A third test is one of retention, and a later
+    # session or part counts as far as the others went.
+    within = (position < 2) | (~tested & (stages.place < standing.limit[owner]))
     compared = Compared(stages[within], owner[within])
+    # A series with no tests keeps one stage, so that it has a place and no change.
     retained = np.where(tested, position > 0, position == 0)
     reasons = {
         Absence.LACKS_STAGE: standing.lacks_stage,

@@ -79,11 +79,11 @@ def score_subjects(plan: Plan, parts: Sequence[Mapping[str, Measured]], design: 
     remarks = {}
     for (name, series), people in zip(measured.items(), np.split(person, starts[:-1]), strict=True):
         condition = plan.conditions[name]
-        counts = _is_measured_task(series, design)
-        absent = _find_absent(plan.exclude, series, people, counts, design)
+        is_part = _is_measured_task(series, design)
+        absent = _find_absent(plan.exclude, series, people, is_part, design)
         left_out = np.concatenate(list(absent.values()))
-        scores[name] = _score(condition, series, people, counts, left_out)
-        used = counts & ~np.isin(people, left_out)
+        scores[name] = _score(condition, series, people, is_part, left_out)
+        used = is_part & ~np.isin(people, left_out)
         remarks[name] = _remark(condition, series[used], people[used], absent)
     subjects = keys.iloc[first_rows(person)].reset_index(drop=True)
     named_by = design.subject if same_people or design.separable else design.person
@@ -105,35 +105,37 @@ def _is_measured_task(series: Measured, design: Design) -> BoolArray:
 
 
 def _find_absent(
-    rules: Exclusions, series: Measured, people: IntArray, counts: BoolArray, design: Design
+    rules: Exclusions, series: Measured, people: IntArray, is_part: BoolArray, design: Design
 ) -> dict[str, IntArray]:
-    """The people who are left out, by reason. Only the series that `counts` marks matter."""
+    """The people who are left out, by reason. Only the series that `is_part` marks matter."""
     standing = find_standing(series.schedule, series.keys, design, can_cut=False)
     lacks_stage = standing.lacks_stage | ~series.present.all(axis=0)
-    lacks_task = _lacks_task(series, people, counts, design)
+    lacks_task = _lacks_task(series, people, is_part, design)
     reasons = {
-        REASONS[Absence.EXCLUDED]: counts & break_rules(rules, series.accuracy, series.threshold),
-        _WENT_FURTHER: counts & np.isfinite(standing.limit),
-        _UNMEASURED: counts & ~lacks_stage & np.isnan(series.value).any(axis=0),
-        _LACKING: (counts & lacks_stage) | lacks_task,
+        REASONS[Absence.EXCLUDED]: is_part & break_rules(rules, series.accuracy, series.threshold),
+        _WENT_FURTHER: is_part & np.isfinite(standing.limit),
+        _UNMEASURED: is_part & ~lacks_stage & np.isnan(series.value).any(axis=0),
+        _LACKING: (is_part & lacks_stage) | lacks_task,
     }
     return {reason: np.unique(people[rows]) for reason, rows in reasons.items()}
 
 
-def _lacks_task(series: Measured, people: IntArray, counts: BoolArray, design: Design) -> BoolArray:
+def _lacks_task(
+    series: Measured, people: IntArray, is_part: BoolArray, design: Design
+) -> BoolArray:
     """By series: whether its subject has no task, or fewer than is usual in their group."""
-    tasks = np.bincount(people, counts)[people]
+    tasks = np.bincount(people, is_part)[people]
     by_group = pd.Series(tasks).groupby(number(series.keys, design.groups))
     usual = by_group.transform(lambda numbers: numbers.mode().max()).to_numpy()
     return tasks < np.maximum(usual, 1)
 
 
 def _score(
-    condition: Condition, series: Measured, people: IntArray, counts: BoolArray, left_out: IntArray
+    condition: Condition, series: Measured, people: IntArray, is_part: BoolArray, left_out: IntArray
 ) -> Scores:
     """Each subject's mean over the tasks that count."""
     sample = Sample(np.arange(len(people)), people)
-    stages = np.where(counts & ~np.isin(people, left_out), series.value, np.nan)
+    stages = np.where(is_part & ~np.isin(people, left_out), series.value, np.nan)
     value = stages[0]
     if condition.is_change:
         value = MEASURES[condition.measure].direction * (stages[1] - stages[0])

@@ -38,7 +38,7 @@ def find_standing(
     for basis, nearly in (Basis.SESSIONS, 1), (Basis.PARTS, NEARLY):
         for rows in _rows_by(task):
             rows = rows[(schedule.basis[rows] == basis) & ~lacks_stage[rows]]
-            while len(rows):
+            while len(rows):  # take the groups that went furthest, and then the next, and so on
                 alike = longest[rows] >= NEARLY * longest[rows].max()
                 peers = rows[alike]
                 lacks_stage[peers], limit[peers] = _among_peers(schedule[peers], nearly, can_cut)
@@ -51,6 +51,7 @@ def _rows_by(numbers: IntArray) -> list[IntArray]:
 
 
 def _usual_basis(basis: IntArray) -> int:
+    """Tests, if anyone has them, and otherwise the commonest. A tie goes to the longer periods."""
     if (basis == Basis.TESTS).any():
         return Basis.TESTS
     counts = np.bincount(basis)

@@ -21,6 +21,7 @@ def learning_table(learners: Learners) -> pd.DataFrame:
     series = learners.learning.series
     ends = learners.ends
     levelled = learners.design.levelled
+    warnings = map(_both_warnings, name_flaws(ends.first.flaws), name_flaws(ends.last.flaws))
     columns: dict[str, Any] = {
         "n_trials": series.trials,
         "first": ends.labels[0],
@@ -30,9 +31,7 @@ def learning_table(learners: Learners) -> pd.DataFrame:
         "first_threshold": shown_thresholds(ends.first, levelled),
         "last_threshold": shown_thresholds(ends.last, levelled),
         **with_interval("improvement", *np.exp([ends.gain, ends.gain_low, ends.gain_high])),
-        "warning": list(
-            map(_both_warnings, name_flaws(ends.first.flaws), name_flaws(ends.last.flaws))
-        ),
+        "warning": list(warnings),
         "percent_improvement": -100 * np.expm1(-ends.gain),
         "trend": np.exp(ends.trend),
     }
@@ -65,12 +64,10 @@ def _by_stages(learners: Learners) -> dict[str, Any]:
         change = compared.change(measure)
         return change.change + np.outer([0, -1, 1], change.half_width)
 
-    values = np.where(
-        one_level, with_bounds("d_prime"), np.exp(with_bounds("threshold").clip(-700, 700))
-    )
-    reasons = np.array(
-        ["", *(each.name.lower().replace("_", " ") for each in Absence if each)], object
-    )
+    ratios = np.exp(with_bounds("threshold").clip(-700, 700))  # which cannot overflow
+    values = np.where(one_level, with_bounds("d_prime"), ratios)
+    words = [each.name.lower().replace("_", " ") if each else "" for each in Absence]
+    reasons = np.array(words, object)
     return {
         "left_out_because": reasons[learners.absence],
         "first_stage": compared.stages.label[compared.first],
@@ -93,11 +90,11 @@ def outcomes_table(learners: Learners) -> pd.DataFrame:
     """A row per group and task: means over subjects with 95% intervals, geometric for ratios."""
     ends = learners.ends
     function = ends.first.fit.function
-    unknown = np.full(len(ends.gain), 0 if learners.design.levelled else np.nan)
+    levelled = learners.design.levelled
     by_series = {
-        "first_threshold": ends.first.fit.log_threshold[MEDIAN] + unknown,
-        "last_threshold": ends.last.fit.log_threshold[MEDIAN] + unknown,
-        "improvement": ends.gain + unknown,
+        "first_threshold": np.where(levelled, ends.first.fit.log_threshold[MEDIAN], np.nan),
+        "last_threshold": np.where(levelled, ends.last.fit.log_threshold[MEDIAN], np.nan),
+        "improvement": np.where(levelled, ends.gain, np.nan),
         "first_correct": ends.first.column("proportion_correct"),
         "last_correct": ends.last.column("proportion_correct"),
         "trend_ratio": ends.trend,
@@ -114,9 +111,8 @@ def outcomes_table(learners: Learners) -> pd.DataFrame:
                 figures = np.array([estimate.mean, *estimate.interval()])
                 figures = figures.clip(0, 1) if name.endswith("correct") else np.exp(figures)
                 if name.endswith("threshold"):
-                    figures = np.array(
-                        [function.shown(figures[0]), *function.shown_range(*figures[1:])]
-                    )
+                    mean, low, high = figures
+                    figures = np.array([function.shown(mean), *function.shown_range(low, high)])
                 row |= with_interval(name, *figures)
             rows.append(row)
     return pd.DataFrame(rows)

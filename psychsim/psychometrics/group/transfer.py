@@ -42,16 +42,15 @@ def measure_transfer(test: Test, learners: Learners) -> Transfer:
     gain = ends.gain if test.outcome == "threshold" else d_prime_gain
     groups = [np.array([sample.mean(gain) for sample in test.samples])]
     is_control = find_controls(learners) & (learners.absence == Absence.NONE)
-    trained, untrained = (
-        Sample(
-            np.flatnonzero(is_control & np.isin(learners.task, learners.task[s.rows])),
-            learners.person,
-        )
-        for s in test.samples
-    )
+
+    def controls_for(sample: Sample) -> Sample:
+        has_its_tasks = np.isin(learners.task, learners.task[sample.rows])
+        return Sample(np.flatnonzero(is_control & has_its_tasks), learners.person)
+
+    trained, untrained = map(controls_for, test.samples)
     if len(trained):
         trained, untrained = in_common([trained, untrained])
-    if len(untrained) < 2:
+    if len(untrained) < 2:  # too few controls to have a variance
         return Transfer(*_fieller(groups))
     on_trained = trained.mean(gain) if len(trained) else np.zeros(len(untrained))
     groups.append(-np.array([on_trained, untrained.mean(gain)]))
@@ -68,13 +67,13 @@ def _fieller(groups: list[FloatArray]) -> tuple[float, float, float]:
     df = weighted_sum([Estimate.of(group[1]) for group in groups], [1] * len(groups)).df
     if not df > 0:
         return top / bottom, math.nan, math.nan
-    spread = (
-        np.sum([np.cov(group) / group.shape[1] for group in groups], axis=0)
-        * stdtrit(df, 0.975) ** 2
-    )
-    a = bottom**2 - spread[0, 0]
-    b = top * bottom - spread[0, 1]
-    c = top**2 - spread[1, 1]
+    covariance = np.sum([np.cov(group) / group.shape[1] for group in groups], axis=0)
+    t_squared = stdtrit(df, 0.975) ** 2
+    # The interval holds each ratio r for which top - r × bottom is not significantly far from 0.
+    # Its ends are the roots of a r² - 2 b r + c.
+    a = bottom**2 - t_squared * covariance[0, 0]
+    b = top * bottom - t_squared * covariance[0, 1]
+    c = top**2 - t_squared * covariance[1, 1]
     if a <= 0:
         return top / bottom, math.nan, math.nan
     root = math.sqrt(max(b**2 - a * c, 0))

@@ -67,7 +67,8 @@ class Test:
                 Estimate(changes.change[i], changes.error[i], changes.df[i]) for i in sample.rows
             ]
             estimates.append(weighted_sum(tasks, [1 / len(tasks)] * len(tasks)))
-        return weighted_sum(estimates, [1, -1][: len(estimates)])
+        signs = [1] if len(estimates) == 1 else [1, -1]
+        return weighted_sum(estimates, signs)
 
     def advantage(self, end: str) -> Estimate:
         """How much better the first sample is than the second, at the "first" or "last" stage."""

@@ -110,9 +110,8 @@ def measure_condition(
     values = fits.values(condition.measure).value
     if fitting.highest and condition.measure == "threshold":
         # At chance, the fit says only that the threshold is out of reach.
-        values = np.minimum(
-            values, np.log([fitting.highest[task] for task in keys["task"][series]])
-        )
+        highest = [fitting.highest[task] for task in keys["task"][series]]
+        values = np.minimum(values, np.log(highest))
     if condition.measure == "threshold" and function.harder == "higher" and not condition.is_change:
         values = -values  # the fit is of the level's reciprocal
     measured.value[stage, series] = values
@@ -145,9 +144,10 @@ def _find_stages(condition: Condition, table: pd.DataFrame, trials: Answers) -> 
     rows = {key: choose_rows(table, stage) for key, stage in named.items() if stage is not None}
     count = trials.series[-1] + 1
     span = np.full(count, "", object)
-    alike = Schedule(np.full(count, Basis.TESTS), np.ones(count, int), span, np.zeros(count))
+    # A named stage is compared as a test is, however far a series went.
+    as_tests = Schedule(np.full(count, Basis.TESTS), np.ones(count, int), span, np.zeros(count))
     if len(rows) == len(named):
-        return _Stages(list(rows.values()), alike, span)
+        return _Stages(list(rows.values()), as_tests, span)
     division = divide(trials, ends_of(trials), keep_run_in=True)
     first = first_rows(division.series)
     last = find_last_stages(first, len(division.series), division.schedule)
@@ -157,7 +157,7 @@ def _find_stages(condition: Condition, table: pd.DataFrame, trials: Answers) -> 
             rows[key] = unnamed & (division.stage == stage[trials.series])
             span = span + word + division.labels[stage]
     span = np.array([words.strip() for words in span], object)
-    schedule = division.schedule if condition.after is None else alike  # how far each must go
+    schedule = division.schedule if condition.after is None else as_tests
     return _Stages([rows["before"], rows["after"]], schedule, span)
 
 
@@ -187,7 +187,7 @@ def _with_curves(measured: Measured, trials: Answers, function: Function) -> Mea
     series = learned.learning.series
     evidence = series.keys.assign(evidence=series.curves.exponential_over_power)
     names = list(series.keys.columns)
-    evidence = measured.keys[names].merge(evidence, "left", on=names) if names else evidence
-    return replace(
-        measured, value=evidence["evidence"].clip(-_DECISIVE, _DECISIVE).to_numpy()[None]
-    )
+    if names:
+        evidence = measured.keys[names].merge(evidence, "left", on=names)
+    log_bayes_factor = evidence["evidence"].clip(-_DECISIVE, _DECISIVE).to_numpy()
+    return replace(measured, value=log_bayes_factor[None])

@@ -12,9 +12,16 @@ import numpy as np
 from psychsim.core.arrays import FloatArray, IntArray
 from psychsim.core.compiling import njit
 from psychsim.core.vectors import VECTOR, exp, log
-from psychsim.psychometrics.thresholds.functions import Form, fill_probabilities
+from psychsim.psychometrics.thresholds.functions import Form, clip, fill_probabilities
 
-_MOMENTS, _SLOTS = 24, 64  # the bins in time, and in level
+_TIME_BINS = 24  # in a series
+_LEVEL_BINS = 64  # room for those on both sides of the threshold
+_BINS_PER_DRIVE = 5  # at the threshold. They are even in arcsinh(drive), and so widen with distance
+_FARTHEST_DRIVE = 30.0
+_MOST_STEPS = 60  # of Fisher scoring
+_TOLERANCE = 5e-3  # the search ends when a step promises less than this in log posterior
+_PARAMETERS = 3
+_SLOPE = 2  # its place among those
 
 
 class Bins(NamedTuple):
@@ -39,7 +46,7 @@ class Course(NamedTuple):
     covariance: FloatArray
     evidence: FloatArray  # the log marginal likelihood, by Laplace's approximation
     score: FloatArray  # (bins,): the log likelihood's derivative in that bin's log threshold
-    weight: FloatArray  # (bins,): the information about it
+    weight: FloatArray  # (bins,): the Fisher information about it
 
 
 @njit(**VECTOR)
@@ -57,27 +64,39 @@ def binned(
 
     Bins are finest where learning is fastest, and where the segment's function is steepest.
     """
-    slots, (firsts, open_bins) = np.empty(len(n)), np.full((2, max(len(n), _SLOTS)), -1)
+    level_bins = np.empty(len(n))  # first the drives, and then their bins, counted from 0 each way
     for row in range(len(n)):
-        slots[row] = slopes[segment[row]] * (position[row] - centres[segment[row]])
+        level_bins[row] = slopes[segment[row]] * (position[row] - centres[segment[row]])
     for row in range(len(n)):
-        far = 30.0 if abs(slots[row]) > 30 else abs(slots[row])
-        slots[row] = math.copysign(np.rint(5 * log(far + math.sqrt(far**2 + 1))), slots[row])
-    sums, count, since, now = np.empty((len(n), 4)), 0, 0, (-1, -1, -1)
+        distance = clip(abs(level_bins[row]), 0.0, _FARTHEST_DRIVE)
+        arcsinh = log(distance + math.sqrt(distance**2 + 1))
+        level_bins[row] = math.copysign(np.rint(_BINS_PER_DRIVE * arcsinh), level_bins[row])
+
+    # A stretch is the rows of one segment, day and bin of time. Each opens its own bins.
+    firsts = np.full(len(n), -1)
+    sums = np.empty((len(n), 4))
+    latest = np.full(_LEVEL_BINS, -1)  # for each bin of level, the last bin that was opened
+    count = 0
+    current = (-1, -1, -1)
+    first_of_stretch = 0
     for row in range(len(n)):
-        stretch = segment[row], day[row], int(math.sqrt(time[row]) * (_MOMENTS - 1e-9))
-        if stretch != now:
-            now, since = stretch, count
-        slot = (int(slots[row]) + _SLOTS // 2) % _SLOTS
-        if open_bins[slot] < since:
-            open_bins[slot], firsts[count], sums[count], count = count, row, 0, count + 1
+        stretch = segment[row], day[row], int(math.sqrt(time[row]) * (_TIME_BINS - 1e-9))
+        if stretch != current:
+            current = stretch
+            first_of_stretch = count
+        level_bin = (int(level_bins[row]) + _LEVEL_BINS // 2) % _LEVEL_BINS
+        if latest[level_bin] < first_of_stretch:
+            latest[level_bin] = count
+            firsts[count] = row
+            sums[count] = 0
+            count += 1
         for k, value in enumerate((n[row], hits[row], n[row] * position[row], n[row] * time[row])):
-            sums[open_bins[slot], k] += value
-    found = sums[:count].T.copy()
-    for k in 2, 3:
+            sums[latest[level_bin], k] += value
+    bins = sums[:count].T.copy()
+    for k in 2, 3:  # the position and the time become means
         for i in range(count):
-            found[k, i] /= found[0, i]
-    return firsts[:count], found
+            bins[k, i] /= bins[0, i]
+    return firsts[:count], bins
 
 
 def fit_course(
@@ -89,9 +108,12 @@ def fit_course(
     start: FloatArray,
 ) -> Course:
     """`remaining` is the first threshold's share in each bin: of the log, if `geometric`."""
-    peak, score, weight = start.copy(), *np.empty((2, len(remaining)))
-    height, information = _climb(form, bins, priors, remaining, geometric, peak, score, weight)
-    evidence = height - np.linalg.slogdet(information)[1] / 2
+    peak = start.copy()
+    score, weight = np.empty((2, len(remaining)))
+    log_posterior, information = _climb(
+        form, bins, priors, remaining, geometric, peak, score, weight
+    )
+    evidence = log_posterior - np.linalg.slogdet(information)[1] / 2
     return Course(peak, np.linalg.inv(information), evidence, score, weight)
 
 
@@ -107,19 +129,21 @@ def _climb(
     weight: FloatArray,
 ) -> tuple[FloatArray, FloatArray]:
     """Move each series' `peak` to the top. Returns its log posterior, and the information there."""
-    heights, informations = np.full(len(peak), -math.inf), np.zeros((len(peak), 3, 3))
-    step, point, gradient, tried = np.zeros((4, 3))
-    information = np.empty((3, 3))
+    best = np.full(len(peak), -math.inf)
+    informations = np.zeros((len(peak), _PARAMETERS, _PARAMETERS))
+    step, point, gradient, gradient_at_point = np.zeros((4, _PARAMETERS))
+    information = np.empty((_PARAMETERS, _PARAMETERS))
     for i in range(len(peak)):
-        stride, step[:] = 1.0, 0
-        for _ in range(60):
-            longest = 1.0
-            for a in range(3):
+        step[:] = 0
+        damping = 1.0  # the share of the step that is taken
+        for _ in range(_MOST_STEPS):
+            longest = 1.0  # no parameter moves by more than the SD of its prior
+            for a in range(_PARAMETERS):
                 longest = max(longest, abs(step[a]) / priors.sd[i, a])
-            for a in range(3):
-                point[a] = peak[i, a] + step[a] * stride / longest
+            for a in range(_PARAMETERS):
+                point[a] = peak[i, a] + step[a] * damping / longest
             # The bins' scores are written in place: a failed step is soon followed by a tiny one.
-            height = assess(
+            log_posterior = assess(
                 form,
                 bins,
                 priors,
@@ -127,39 +151,45 @@ def _climb(
                 geometric,
                 i,
                 point,
-                tried,
+                gradient_at_point,
                 information,
                 score,
                 weight,
             )
-            if height > heights[i]:
-                heights[i], stride = height, min(stride * 1.5, 1)
-                for a in range(3):
-                    peak[i, a], gradient[a] = point[a], tried[a]
-                    for b in range(3):
+            if log_posterior > best[i]:
+                best[i] = log_posterior
+                damping = min(damping * 1.5, 1)
+                for a in range(_PARAMETERS):
+                    peak[i, a] = point[a]
+                    gradient[a] = gradient_at_point[a]
+                    for b in range(_PARAMETERS):
                         informations[i, a, b] = information[a, b]
                 _solve(information, gradient, step)
             else:
-                stride /= 3
-            gain = step[0] * gradient[0] + step[1] * gradient[1] + step[2] * gradient[2]
-            if not stride * gain > 5e-3:
+                damping /= 3
+            promised = step[0] * gradient[0] + step[1] * gradient[1] + step[2] * gradient[2]
+            if not damping * promised > _TOLERANCE:
                 break
-    return heights, informations
+    return best, informations
 
 
 @njit(**VECTOR)
-def _solve(matrix: FloatArray, known: FloatArray, found: FloatArray) -> None:
-    """Three linear equations, by elimination. `matrix` is positive definite, and is used up."""
-    for a in range(3):
-        found[a] = known[a]
-    for a in range(3):
-        for b in range(3):
-            factor = (a != b) * matrix[b, a] / matrix[a, a]
-            found[b] -= factor * found[a]
-            for c in range(3):
-                matrix[b, c] -= factor * matrix[a, c]
-    for a in range(3):
-        found[a] /= matrix[a, a]
+def _solve(matrix: FloatArray, vector: FloatArray, x: FloatArray) -> None:
+    """Fill x, so that matrix @ x = vector, by Gauss-Jordan elimination.
+
+    `matrix` is positive definite, and is used up.
+    """
+    for a in range(_PARAMETERS):
+        x[a] = vector[a]
+    for a in range(_PARAMETERS):
+        for b in range(_PARAMETERS):
+            if b != a:
+                factor = matrix[b, a] / matrix[a, a]
+                x[b] -= factor * x[a]
+                for c in range(_PARAMETERS):
+                    matrix[b, c] -= factor * matrix[a, c]
+    for a in range(_PARAMETERS):
+        x[a] /= matrix[a, a]
 
 
 @njit(**VECTOR)
@@ -178,55 +208,97 @@ def assess(
 ) -> float:
     """One series' log posterior at `point`. The last four arguments are filled in.
 
-    Each stage has a loop of its own, so that the processor can do several bins at once.
+    Each step has a loop of its own, so that the processor can do several bins at once. An array
+    that has served its purpose is used again under a new name.
     """
-    own = slice(bins.starts[series], bins.starts[series + 1])
-    position, n, hits, left = bins.position[own], bins.n[own], bins.hits[own], remaining[own]
-    score, weight, work = score[own], weight[own], np.empty((5, len(n)))
-    share, drive, falls, p, rises = work[0], work[1], work[2], work[3], work[4]
-    first, second, slope = point[0], point[1], math.exp(point[2])
-    start, end = math.exp(first), math.exp(second)
-    # First `drive` holds the log threshold. `share` is its derivative in the first one.
-    for i in range(len(n) if geometric else 0):
-        share[i], drive[i] = left[i], left[i] * first + (1 - left[i]) * second
-    for i in range(0 if geometric else len(n)):
-        threshold = left[i] * start + (1 - left[i]) * end
-        share[i], drive[i] = left[i] * start / threshold, log(threshold)
-    # The drive `falls` this fast with the log threshold.
+    rows = slice(bins.starts[series], bins.starts[series + 1])
+    position = bins.position[rows]
+    n = bins.n[rows]
+    hits = bins.hits[rows]
+    remaining = remaining[rows]
+    score = score[rows]
+    weight = weight[rows]
+    work = np.empty((5, len(n)))
+
+    # The log threshold in each bin, and its derivative in the first log threshold.
+    log_threshold = work[0]
+    share_of_first = work[1]
+    log_first = point[0]
+    log_second = point[1]
+    if geometric:
+        for i in range(len(n)):
+            share_of_first[i] = remaining[i]
+            log_threshold[i] = remaining[i] * log_first + (1 - remaining[i]) * log_second
+    else:
+        first = math.exp(log_first)
+        second = math.exp(log_second)
+        for i in range(len(n)):
+            threshold = remaining[i] * first + (1 - remaining[i]) * second
+            share_of_first[i] = remaining[i] * first / threshold
+            log_threshold[i] = log(threshold)
+
+    # The drive, and how fast it falls as the log threshold rises.
+    drive = log_threshold  # which each loop reads before it writes
+    fall = work[2]
+    slope = math.exp(point[_SLOPE])
     if form.choice:
         for i in range(len(n)):
-            drive[i] = falls[i] = position[i] * exp(-drive[i])
+            drive[i] = fall[i] = position[i] * exp(-drive[i])
     elif form.linear:
         for i in range(len(n)):
-            falls[i] = slope * exp(min(position[i] - drive[i], 50))
-            drive[i] = falls[i] - slope
+            fall[i] = slope * exp(min(position[i] - drive[i], 50))
+            drive[i] = fall[i] - slope
     else:
         for i in range(len(n)):
-            drive[i], falls[i] = slope * (position[i] - drive[i]), slope
+            drive[i] = slope * (position[i] - drive[i])
+            fall[i] = slope
+
+    # The binomial log likelihood.
+    p = work[3]
+    derivative = work[4]
     scaled = priors.scaled[series]
-    fill_probabilities(form.link, (scaled[0], scaled[1], scaled[2], scaled[3]), drive, p, rises)
-    height = 0.0
+    shape = scaled[0], scaled[1], scaled[2], scaled[3]
+    fill_probabilities(form.link, shape, drive, p, derivative)
+    log_posterior = 0.0
     for i in range(len(n)):
-        height += hits[i] * log(p[i]) + (n[i] - hits[i]) * log(1 - p[i])
-    for i in range(len(n)):  # and now `p` and `rises` become the score and information of the drive
-        ratio = rises[i] / (p[i] * (1 - p[i]))
-        p[i], rises[i] = ratio * (hits[i] - n[i] * p[i]), ratio * n[i] * rises[i]
+        log_posterior += hits[i] * log(p[i]) + (n[i] - hits[i]) * log(1 - p[i])
+
+    # Each bin's score and Fisher information: about its drive, and then about its log threshold.
+    drive_score = p
+    drive_information = derivative
     for i in range(len(n)):
-        score[i], weight[i] = -falls[i] * p[i], falls[i] ** 2 * rises[i]
-    # How the drive moves with each parameter.
+        ratio = derivative[i] / (p[i] * (1 - p[i]))
+        drive_score[i] = ratio * (hits[i] - n[i] * p[i])
+        drive_information[i] = ratio * n[i] * derivative[i]
     for i in range(len(n)):
-        share[i], falls[i] = -falls[i] * share[i], -falls[i] * (1 - share[i])
-    moves = share, falls, drive
-    for a in range(3):
-        fitted = len(n) * (a < 2 or not form.choice)
-        apart = (point[a] - priors.mean[series, a]) / priors.sd[series, a]
-        height, total, one = height - apart**2 / 2, -apart / priors.sd[series, a], moves[a]
-        for i in range(fitted):
-            total += p[i] * one[i]
+        score[i] = -fall[i] * drive_score[i]
+        weight[i] = fall[i] ** 2 * drive_information[i]
+
+    # The drive's derivative in each parameter. That in the log slope is the drive itself.
+    in_first = share_of_first
+    in_second = fall
+    for i in range(len(n)):
+        share = share_of_first[i]
+        in_first[i] = -fall[i] * share
+        in_second[i] = -fall[i] * (1 - share)
+    jacobian = in_first, in_second, drive
+
+    # Sum those over the bins, and add the normal priors. For choices the threshold is the JND,
+    # so the data say nothing of a separate slope.
+    for a in range(_PARAMETERS):
+        informative_bins = 0 if form.choice and a == _SLOPE else len(n)
+        sd = priors.sd[series, a]
+        z = (point[a] - priors.mean[series, a]) / sd
+        log_posterior -= z**2 / 2
+        in_a = jacobian[a]
+        total = -z / sd
+        for i in range(informative_bins):
+            total += drive_score[i] * in_a[i]
         gradient[a] = total
         for b in range(a + 1):
-            total, other = (a == b) / priors.sd[series, a] ** 2, moves[b]
-            for i in range(fitted):
-                total += rises[i] * one[i] * other[i]
+            in_b = jacobian[b]
+            total = 1 / sd**2 if a == b else 0.0
+            for i in range(informative_bins):
+                total += drive_information[i] * in_a[i] * in_b[i]
             information[a, b] = information[b, a] = total
-    return height
+    return log_posterior

@@ -34,48 +34,72 @@ def ends_of(answers: Answers) -> Ends:
     """
     table = answers.table
     series = answers.series
+    ends = _thirds(answers)
     time = answers.design.time
-    starts = first_rows(series)
-    trial = rank(series)
-    length = np.diff(starts, append=len(series))
-    ends = [trial < (length // 3).repeat(length), trial >= (length - length // 3).repeat(length)]
-    if answers.counted:
-        ends = list(np.zeros((2, len(table)), bool))
-    labels = [np.full(len(length), f"{end} third", object) for end in ENDS]
-
-    def prefer(columns: list[str], candidates: list[Any]) -> BoolArray:
-        """Where a series has both, use the stages of its first and last candidate rows."""
-        stage = number(table, columns, series)
-        rows = list(map(np.flatnonzero, candidates))
-        begins = [np.searchsorted(of_end, np.append(starts, len(series))) for of_end in rows]
-        usable = np.all([np.diff(places) > 0 for places in begins], axis=0)
-        if not usable.any():
-            return usable
-        first = rows[0].take(begins[0][:-1], mode="clip")
-        last = rows[1].take(begins[1][1:] - 1, mode="clip")
-        usable &= stage[first] != stage[last]
-        for end, row in enumerate((first, last)):
-            ends[end] &= ~usable.repeat(length)
-            ends[end] |= stage == np.where(usable, stage[row], -1).repeat(length)
-            labels[end] = np.where(usable, joined(table.iloc[row], columns), labels[end])
-        return usable
-
     if time:
-        prefer(time, [np.any([table[column].notna() for column in time], axis=0)] * 2)
-    tested = np.zeros(len(length), bool)
-    later = np.zeros(len(table), bool)
-    for column in (column for column in ("session", "phase") if column in table):
+        has_time = np.any([table[column].notna() for column in time], axis=0)
+        _move_ends(ends, answers, time, has_time, has_time)
+    for column in ("session", "phase"):
+        if column not in table:
+            continue
         stage = per_name(table[column], stage_of)
-        tests = [stage == PRETEST, stage == POSTTEST]
-        if all(test.any() for test in tests):
-            tested |= prefer([column], tests)
-            for period in reversed([period for period in PERIODS if period in table]):
-                repeated = _is_repeated(table, column, period, series, tests[0] | tests[1])
-                if repeated.any():
-                    prefer([column, period], [test & repeated[series] for test in tests])
-            end_of_posttest = np.maximum.reduceat(trial * ends[1], starts)
-            later |= (stage == FOLLOW_UP) & tested[series] & (trial > end_of_posttest[series])
-    return Ends(ends, labels, tested, later)
+        pretest = stage == PRETEST
+        posttest = stage == POSTTEST
+        if not (pretest.any() and posttest.any()):
+            continue
+        ends.tested[_move_ends(ends, answers, [column], pretest, posttest)] = True
+        # Of a test that is given on several days, say, only the first or the last day is an end.
+        for period in reversed([period for period in PERIODS if period in table]):
+            repeated = _is_repeated(table, column, period, series, pretest | posttest)[series]
+            if repeated.any():
+                _move_ends(ends, answers, [column, period], pretest & repeated, posttest & repeated)
+        trial = rank(series)
+        end_of_posttest = np.maximum.reduceat(trial * ends.rows[1], first_rows(series))
+        is_after_posttest = ends.tested[series] & (trial > end_of_posttest[series])
+        ends.later[(stage == FOLLOW_UP) & is_after_posttest] = True
+    return ends
+
+
+def _thirds(answers: Answers) -> Ends:
+    """Counts have no order within a cell, so their thirds are empty."""
+    series = answers.series
+    length = np.diff(first_rows(series), append=len(series))
+    third = np.zeros_like(length) if answers.counted else length // 3
+    trial = rank(series)
+    return Ends(
+        rows=[trial < third.repeat(length), trial >= (length - third).repeat(length)],
+        labels=[np.full(len(length), f"{end} third", object) for end in ENDS],
+        tested=np.zeros(len(length), bool),
+        later=np.zeros(len(series), bool),
+    )
+
+
+def _move_ends(
+    ends: Ends, answers: Answers, columns: list[str], may_open: BoolArray, may_close: BoolArray
+) -> BoolArray:
+    """Change `ends` to the stages of a series' first row that `may_open` it and its last that
+    `may_close` it. A stage is one combination of `columns`. Returns which series have two such.
+    """
+    series = answers.series
+    bounds = np.append(first_rows(series), len(series))
+    openers = np.flatnonzero(may_open)
+    closers = np.flatnonzero(may_close)
+    opener_bounds = np.searchsorted(openers, bounds)
+    closer_bounds = np.searchsorted(closers, bounds)
+    moves = (np.diff(opener_bounds) > 0) & (np.diff(closer_bounds) > 0)
+    if not moves.any():
+        return moves
+    first = openers.take(opener_bounds[:-1], mode="clip")
+    last = closers.take(closer_bounds[1:] - 1, mode="clip")
+    stage = number(answers.table, columns, series)
+    moves &= stage[first] != stage[last]
+    length = np.diff(bounds)
+    for end, row in enumerate((first, last)):
+        ends.rows[end] &= ~moves.repeat(length)
+        ends.rows[end] |= stage == np.where(moves, stage[row], -1).repeat(length)
+        labels = joined(answers.table.iloc[row], columns)
+        ends.labels[end] = np.where(moves, labels, ends.labels[end])
+    return moves
 
 
 def _is_repeated(
@@ -87,13 +111,19 @@ def _is_repeated(
     named = number(rows, [column], combinations(owner))
     given = number(rows, [period], named)
     size = series[-1] + 1
-    return np.bincount(owner[first_rows(given)], minlength=size) > np.bincount(
-        owner[first_rows(named)], minlength=size
-    )
+    names = np.bincount(owner[first_rows(named)], minlength=size)
+    occasions = np.bincount(owner[first_rows(given)], minlength=size)
+    return occasions > names
 
 
-def practice(answers: Answers, cell: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Each row's share of its series' time, each series' length in trials, and its training.
+class Practice(NamedTuple):
+    time: FloatArray  # by row, as a share of its series
+    length: FloatArray  # by series: its trials of training, or all of them if it has none
+    training: FloatArray  # by series: its trials outside tests
+
+
+def measure_practice(answers: Answers, cell: IntArray) -> Practice:
+    """How far along its series each row lies.
 
     Time stands still in a test. A task that is only tested goes by its tests, and counts go by
     their cells.
@@ -119,11 +149,11 @@ def practice(answers: Answers, cell: IntArray) -> tuple[FloatArray, FloatArray, 
 
     trained = np.add.reduceat(n * training, starts)
     time = so_far(before_changes(cell) if answers.counted else training)
-    if not trained.all():
-        time = np.where(
-            trained[series], time, so_far(before_changes(number(table, periods, series)))
-        )
-    moved = time[starts + rows - 1]
-    if not moved.all():
-        time = np.where(moved[series], time, so_far(before_changes(cell)))
-    return time, np.where(trained > 0, trained, np.add.reduceat(n, starts)), trained
+    is_trained = trained > 0
+    if not is_trained.all():
+        by_tests = so_far(before_changes(number(table, periods, series)))
+        time = np.where(is_trained[series], time, by_tests)
+    has_moved = time[starts + rows - 1] > 0
+    if not has_moved.all():
+        time = np.where(has_moved[series], time, so_far(before_changes(cell)))
+    return Practice(time, np.where(is_trained, trained, np.add.reduceat(n, starts)), trained)

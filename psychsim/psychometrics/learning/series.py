@@ -22,7 +22,7 @@ from psychsim.psychometrics.data.grouping import (
 )
 from psychsim.psychometrics.data.records import Record
 from psychsim.psychometrics.learning.curves import EARLY, Courses, Curves, no_curves
-from psychsim.psychometrics.learning.ends import Ends, ends_of, practice
+from psychsim.psychometrics.learning.ends import Ends, ends_of, measure_practice
 from psychsim.psychometrics.learning.stage_fits import StageFits, fit_stages, in_stage_order
 from psychsim.psychometrics.learning.stages import NO_STAGE, Basis, Division, Schedule, divide
 from psychsim.psychometrics.learning.training import find_trained
@@ -30,7 +30,7 @@ from psychsim.psychometrics.thresholds.cells import Cells, fit_cells
 from psychsim.psychometrics.thresholds.functions import Function
 from psychsim.psychometrics.thresholds.posterior import MEDIAN, fit_binomial
 
-_MOST_TRACED = 3000
+_MOST_TRACED = 3000  # trials of a series that are kept for its figure
 _MOST_STEPS = 20  # with more cells than this, a stepwise course is much like a smooth one
 
 
@@ -149,32 +149,25 @@ def measure_learning(
         fitted = FittedCells(fit_cells(function, counts, series[firsts], design.levelled), counts)
     segments = _segments(answers, ends, fitted.cells, role[firsts], firsts, division)
 
-    time, length, training = practice(answers, cell)
+    time, length, training = measure_practice(answers, cell)
     day, dated = _days(answers, cell)
     courses = Courses(answers, fitted.cells, segment, time, day)
     has_curves = describe and design.levelled and not answers.counted
     keys = answers.table[design.series].iloc[starts].reset_index(drop=True)
+    summed_time = totals(segment, answers.sums["n"] * time, len(firsts))
+    unknown = np.full(len(keys), np.nan)
     summary = Series(
         keys=keys,
         trials=np.add.reduceat(answers.sums["n"], starts).astype(np.int64),
         training=training,
-        trained=find_trained(answers) if describe else np.full(len(keys), np.nan),
+        trained=find_trained(answers) if describe else unknown,
         one_level=_has_one_level(answers, function),
         schedule=division.schedule,
-        trend=_trend(
-            answers,
-            ends,
-            courses,
-            segments,
-            cell,
-            totals(segment, answers.sums["n"] * time, len(firsts)),
-        ),
+        trend=_trend(answers, ends, courses, segments, cell, summed_time),
         curves=courses.curves(length) if has_curves else no_curves(len(keys)),
         dated=dated,
         daily_share=_daily_share(series, ends, day),
-        early_fall=_early_fall(answers, function, division)
-        if has_curves
-        else np.full(len(keys), np.nan),
+        early_fall=_early_fall(answers, function, division) if has_curves else unknown,
     )
     stage_fits, stage_counts = fit_stages(answers, function, division.stage)
     learning = Learning(summary, segments, _stages(stage_fits, division))
@@ -232,6 +225,7 @@ def _d_prime_line(segments: Segments, summed_time: FloatArray) -> FloatArray:
     def mean(values: FloatArray) -> FloatArray:
         return np.bincount(series, trials * values) / np.bincount(series, trials)
 
+    # As in `Courses.trend`, the line is fitted against a time that runs faster early on.
     early = np.exp(-EARLY * time) - mean(np.exp(-EARLY * time))[series]
     rise = mean(early * d_prime) / np.minimum(mean(early * time), -1e-12)
     at_ends = np.array([time[segments.role == role] for role in (Role.FIRST, Role.LAST)])
@@ -252,7 +246,9 @@ def _days(answers: Answers, cell: IntArray) -> tuple[IntArray, BoolArray]:
     series = answers.series
     day = cell
     dated = np.zeros(series[-1] + 1, bool)
-    for column in (column for column in ("session", "day") if column in answers.table):
+    for column in ("session", "day"):
+        if column not in answers.table:
+            continue
         numbers = number(answers.table, [column], series)
         several = np.bincount(series[first_rows(numbers)]) > 1
         day = np.where(several[series], numbers, day)
@@ -261,15 +257,21 @@ def _days(answers: Answers, cell: IntArray) -> tuple[IntArray, BoolArray]:
 
 
 def _daily_share(series: IntArray, ends: Ends, day: IntArray) -> FloatArray:
-    first, last = (
-        np.bincount(series[end][first_rows(combinations(day[end]))]) for end in ends.rows
-    )
+    """The variance of a difference between two means of days, in units of one day's variance."""
+
+    def count_days(rows: BoolArray) -> IntArray:
+        return np.bincount(series[rows][first_rows(combinations(day[rows]))])
+
+    first, last = ends.rows
     several = np.bincount(series[first_rows(day)]) > 1
-    return np.where(several, 1 / first + 1 / last, 0)
+    return np.where(several, 1 / count_days(first) + 1 / count_days(last), 0)
 
 
 def _early_fall(answers: Answers, function: Function, division: Division) -> FloatArray:
-    """Without a pretest, a verdict cannot see this. The two halves share a slope."""
+    """The fall of the log threshold between the halves of the first stage, which share a slope.
+
+    Without a pretest, a verdict cannot see it.
+    """
     fall = np.full(len(division.schedule.basis), np.nan)
     series = answers.series
     size = np.bincount(series[division.early], minlength=len(fall))

@@ -72,11 +72,10 @@ class StageFits(Record):
                 return Values(sensitivity.d_prime, sensitivity.d_prime_error)
             case "bias":
                 return Values(sensitivity.bias, sensitivity.bias_error)
-            case "accuracy" | "right":
-                share = self.cells.column(
-                    f"proportion_{'right' if measure == 'right' else 'correct'}"
-                )
-                return Values(share, np.sqrt(share * (1 - share) / self.cells.column("n_trials")))
+            case "accuracy":
+                return self._share("proportion_correct")
+            case "right":
+                return self._share("proportion_right")
             case "rt":
                 return Values(*self.log_rt)
             case "confidence":
@@ -87,6 +86,10 @@ class StageFits(Record):
     def lacks_shape(self) -> BoolArray:
         """By stage: whether it has one level, so that its slope and lapse rate are the priors'."""
         return self.cells.has_one_level & (not self.cells.fit.function.choice)
+
+    def _share(self, column: str) -> Values:
+        share = self.cells.column(column)
+        return Values(share, np.sqrt(share * (1 - share) / self.cells.column("n_trials")))
 
     def _of_shape(self, values: Values) -> Values:
         return Values(np.where(self.lacks_shape, np.nan, values.value), values.error)
@@ -124,6 +127,7 @@ def in_stage_order(answers: Answers, stage: IntArray) -> tuple[Answers, IntArray
 
 
 def _means(values: FloatArray, stage: IntArray) -> FloatArray:
+    """(2, stages): the mean of the values that are known, and its standard error."""
     stages = stage[-1] + 1
     known = np.isfinite(values)
     values = values[known]

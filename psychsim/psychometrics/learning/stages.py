@@ -82,6 +82,7 @@ def divide(answers: Answers, ends: Ends, keep_run_in: bool = False) -> Division:
     sessions = _periods(answers, ["day", "session"])
     blocks = _periods(answers, ["phase", "block"])
     has_blocks = "block" in answers.table or "phase" in answers.table
+    # By row: 0 in the pretest, 1 in the posttest and 2 in a retention test.
     test = np.select([*ends.rows, ends.later], [0, 1, 2], NO_STAGE)
     stage = np.empty(len(test), np.int64)
     early = np.empty(len(test), bool)
@@ -92,7 +93,7 @@ def divide(answers: Answers, ends: Ends, keep_run_in: bool = False) -> Division:
     for series, (rows, track) in enumerate(tracks(answers)):
         session, session_labels = _within(sessions, rows)
         block, block_labels = _within(blocks, rows)
-        units, unit_labels = session, session_labels
+        units, unit_labels = session, session_labels  # in which the series' length is counted
         if ends.tested[series]:
             names = [ends.labels[0][series], ends.labels[1][series], "retention"]
             tests = names[: test[rows].max() + 1]
@@ -103,9 +104,8 @@ def divide(answers: Answers, ends: Ends, keep_run_in: bool = False) -> Division:
         else:
             block = np.where(session == NO_STAGE, NO_STAGE, block)
             cut = _cut_session(track, block, block_labels, answers.counted)
-            units, unit_labels = (
-                (block, block_labels) if has_blocks else (np.arange(len(block)), [])
-            )
+            units = block if has_blocks else np.arange(len(block))
+            unit_labels = block_labels if has_blocks else []
         kept = cut.stage != NO_STAGE
         if not keep_run_in:
             kept &= ~cut.run_in
@@ -174,7 +174,7 @@ def _cut_session(track: Track, block: IntArray, block_labels: list[str], counted
     if not by_blocks and (counted or _is_sorted(track.level) or trials.sum() < 2 * parts):
         return _Cut(Basis.NONE, whole, ["all trials"], np.zeros(len(block), bool))
     stage = _equal_parts(trials, block, parts) if by_blocks else whole
-    if stage.max() == 0:
+    if stage.max() == 0:  # blocks cannot divide it evenly, and only counts must keep to them
         by_blocks = counted
         stage = block if counted else _equal_parts(trials, None, parts)
     run_in = find_run_in(track, stage, whole)
@@ -204,13 +204,15 @@ def _part_of_middle(sizes: FloatArray, total: float, parts: int) -> IntArray:
     """A long block can leave a part empty, and such a part gets no number."""
     numbers = np.empty(len(sizes), np.int64)
     so_far = 0.0
-    last = latest = -1
+    previous_part = -1
+    parts_used = 0
     for i in range(len(sizes)):
         so_far += sizes[i]
         part = int((so_far - sizes[i] / 2) / total * parts)
-        latest += part > last
-        last = part
-        numbers[i] = latest
+        if part > previous_part:
+            parts_used += 1
+        previous_part = part
+        numbers[i] = parts_used - 1
     return numbers
 
 
@@ -237,7 +239,7 @@ def _periods(answers: Answers, columns: list[str]) -> _Periods:
 def _name_periods(firsts: pd.DataFrame, series: IntArray, columns: list[str]) -> Any:
     """By one column if that tells a series' periods apart, and otherwise by all of them."""
     labels = joined(firsts, columns)
-    for column in sorted(columns, key=["session", "phase", "day", "block"].index):
+    for column in sorted(columns, key=["session", "phase", "day", "block"].index):  # the last wins
         distinct = np.bincount(series[first_rows(number(firsts, [column], series))])
         suffices = distinct == np.bincount(series)
         labels = np.where(suffices[series], joined(firsts, [column]), labels)

@@ -13,31 +13,45 @@ from psychsim.psychometrics.data.grouping import first_rows, number, per_name
 def find_trained(answers: Answers) -> FloatArray:
     """By series: 1 if trained, 0 if only tested, and NaN if the subject has no such pair."""
     table = answers.table
-    series = answers.series
-    person = number(table.iloc[first_rows(series)], answers.design.person)
+    person = number(table.iloc[first_rows(answers.series)], answers.design.person)
     trained = np.full(len(person), np.nan)
-    if len(person) == person.max() + 1:
+    if len(person) == person.max() + 1:  # everyone has one task
         return trained
-    for period in (period for period in PERIODS if period in table):
-        rows = first_rows(number(table, [period], series))
-        rows = rows[np.argsort(table.index[rows])]
-        moment = number(table.iloc[rows], [*answers.design.person, period])
-        tests = set(moment[per_name(table[period].iloc[rows], is_test)])
-        moments: list[set[int]] = [set() for _ in person]
-        for task, when in zip(series[rows], moment, strict=True):
-            moments[task].add(when)
-        for tasks in pd.Series(person).groupby(person).indices.values():
-            for task in (task for task in tasks if np.isnan(trained[task])):
-                taught = [
-                    other for other in tasks if _surrounds(moments[task], moments[other], tests)
-                ]
+    tasks_by_person = pd.Series(person).groupby(person).indices.values()
+    for column in PERIODS:
+        if column not in table:
+            continue
+        periods, tests = _number_periods(answers, column)
+        for tasks in tasks_by_person:
+            for task in tasks:
+                if not np.isnan(trained[task]):
+                    continue
+                taught = [t for t in tasks if _surrounds(periods[task], periods[t], tests)]
                 if taught:
                     trained[taught] = 1
                     trained[task] = 0
     return trained
 
 
+def _number_periods(answers: Answers, column: str) -> tuple[list[set[int]], set[int]]:
+    """Each series' periods, and those that are named as tests.
+
+    A person's periods are numbered in the order of time, and alike in all of their tasks.
+    """
+    table = answers.table
+    series = answers.series
+    rows = first_rows(number(table, [column], series))
+    rows = rows[np.argsort(table.index[rows])]
+    period = number(table.iloc[rows], [*answers.design.person, column])
+    periods: list[set[int]] = [set() for _ in range(series[-1] + 1)]
+    for task, when in zip(series[rows], period, strict=True):
+        periods[task].add(when)
+    return periods, set(period[per_name(table[column].iloc[rows], is_test)])
+
+
 def _surrounds(tested: set[int], taught: set[int], tests: set[int]) -> bool:
     """Whether one task's periods are a few of another's, with more of the other's between."""
     few = len(tested) == 2 or tested <= tests or 2 * len(tested) <= len(taught)
-    return few and taught > tested and any(min(tested) < t < max(tested) for t in taught - tested)
+    if not (few and taught > tested):
+        return False
+    return any(min(tested) < period < max(tested) for period in taught - tested)
