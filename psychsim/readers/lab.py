@@ -191,7 +191,7 @@ class Lab:
             order_by=order.by,
             files_are_sessions=order.are_sessions,
         )
-        places = pd.Series(order.sources).argsort().to_numpy()
+        places = pd.Series(order.sources).argsort().to_numpy()  # each source's new number
         return rows.assign(**{SOURCE: places[rows[SOURCE]]})
 
 

@@ -26,6 +26,7 @@ from psychsim.readers.telling import columns_taken, summary_notes
 from psychsim.runs.run import Run
 
 OBSERVED = "observed"  # the group of human trials that have none, beside a run's groups
+_SAMPLED_SUBJECTS = 4  # of a run, which show its design
 _FOR_FILES_ONLY = ("columns", "pattern", "table", "correct", "pedestal", "reading")
 
 
@@ -140,10 +141,14 @@ class Log:
 
     def _simulated(self, index: int, account: Account) -> Iterator[pd.DataFrame]:
         run = self.runs[index]
-        label = run.path.name if run.path else "run"
-        if sum((other.path.name if other.path else "run") == label for other in self.runs) > 1:
+        labels = [each.path.name if each.path else "run" for each in self.runs]
+        label = labels[index]
+        if labels.count(label) > 1:
             label += f" {index + 1}"
-        clash = any(self._groups[index] & g for i, g in enumerate(self._groups) if i != index)
+        # Beside other data, the run's subjects get its label, as do groups whose names clash.
+        labelled = ["subject"] if len(self._groups) > 1 else []
+        if any(self._groups[index] & other for i, other in enumerate(self._groups) if i != index):
+            labelled.append("group")
         for table in run.parts():
             for name, wanted in self.where.items():
                 column = fields.find_column(table, name)
@@ -153,11 +158,10 @@ class Log:
                     reason = not_known(name, table.columns)
                     raise InputError(f"{argument('where')}: the column {reason}")
             changed = {"level": from_linear(table["level"], self.scale)}
-            if len(self._groups) > 1:
-                for column in ("subject", "group") if clash else ("subject",):
-                    names = table[column].astype("category").cat
-                    changed[column] = names.rename_categories(lambda name: f"{label}: {name}")
-            if "n_trials" in self.human:
+            for column in labelled:
+                names = table[column].astype("category").cat
+                changed[column] = names.rename_categories(lambda name: f"{label}: {name}")
+            if "n_trials" in self.human:  # beside counts, a trial is a count of one
                 right = table["response"] > 0
                 changed |= {"n_trials": 1, "n_correct": table["correct"] + 0, "n_right": right + 0}
             if "rt" in table and self.rt_unit == "ms":
@@ -184,7 +188,7 @@ class Log:
         """Every human trial, and the start of each run."""
         parts = [next(self._simulated(i, Account()), None) for i in range(len(self.runs))]
         starts = [
-            part[part["subject"].isin(part["subject"].unique()[:4])]
+            part[part["subject"].isin(part["subject"].unique()[:_SAMPLED_SUBJECTS])]
             for part in parts
             if part is not None
         ]

@@ -23,6 +23,8 @@ from psychsim.readers.formats.workbooks import read_workbook
 from psychsim.readers.paths import R_FILES, SPSS_FILES, unread_format
 from psychsim.readers.sheet import NoTrials, Sheet, Vocabulary, from_frame
 
+_WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # the first bytes of xlsx and ods, and of xls
+
 
 @dataclass(frozen=True, eq=False)
 class File:
@@ -59,7 +61,7 @@ class Opener:
     def __init__(self, vocabulary: Vocabulary, encoding: str | None) -> None:
         try:
             self.encoding = encoding and codecs.lookup(encoding).name
-            "".encode(self.encoding or "utf-8")
+            "".encode(self.encoding or "utf-8")  # a codec such as hex is no encoding of text
         except LookupError:
             raise InputError(
                 f"{argument('encoding', encoding)} is not known. Try utf-8, cp1252, cp1250, "
@@ -71,10 +73,10 @@ class Opener:
 
     def tables(self, file: File) -> list[Sheet]:
         if file not in self.opened:
-            is_frame = file.frame is not None
-            self.opened[file] = (
-                [from_frame(file.frame, file.key)] if is_frame else self.read(file.path)
-            )
+            if file.frame is None:
+                self.opened[file] = self.read(file.path)
+            else:
+                self.opened[file] = [from_frame(file.frame, file.key)]
         return self.opened[file]
 
     def tell(self, account: Account) -> None:
@@ -100,7 +102,7 @@ class Opener:
                     return read_r(path, self.vocabulary)
                 if suffix in SPSS_FILES:
                     return [read_spss(path)]
-                if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+                if start.startswith(_WORKBOOKS):
                     return read_workbook(path, self.vocabulary.is_familiar)
                 if start.startswith(b"MATLAB ") and suffix not in (".csv", ".txt"):
                     return read_matlab(path, self.vocabulary)

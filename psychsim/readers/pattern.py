@@ -50,12 +50,9 @@ class Pattern:
             elif name in map(_name, parts[:position]):
                 pieces.append(f"((?P=f{self.names.index(name)}))")
             else:
-                beside = parts[max(position - 1, 0) : position + 2]
-                crowded = sum(bool(_PART.fullmatch(other)) for other in beside) > 1
-                number = _NUMBER if crowded else ordinal
-                if crowded and name == "phase":
-                    number += f"|{TEST_WORDS}"
-                held = number if name in ORDINALS else _TEXT
+                with_neighbours = parts[max(position - 1, 0) : position + 2]
+                touches_another = sum(bool(_PART.fullmatch(each)) for each in with_neighbours) > 1
+                held = _expression_for(name, touches_another, ordinal)
                 pieces.append(f"(?P<f{self.names.index(name)}>{held})")
         start = "" if parts[0].startswith("/") else "(?:^|(?<=/))"
         return re.compile(start + "".join(pieces) + r"(?:\.[a-z]\w*)?\Z", re.IGNORECASE)
@@ -74,6 +71,15 @@ class Pattern:
                     f"{argument('pattern', self.text)}: nothing shows where {first} ends and "
                     f"{second} starts. Put the text that parts them between the two."
                 )
+
+
+def _expression_for(name: str, touches_another: bool, ordinal: str) -> str:
+    """What a field matches. With no text between two, only a number or a test can part them."""
+    if name not in ORDINALS:
+        return _TEXT
+    if not touches_another:
+        return ordinal
+    return f"{_NUMBER}|{TEST_WORDS}" if name == "phase" else _NUMBER
 
 
 def _name(part: str) -> str:

@@ -70,7 +70,9 @@ class Reading:
     def rt_unit(self) -> str:
         """That of the trials. Files that differ are all put in seconds."""
         units = {source.rt_unit for source in self.sources if "rt" in source.fields} - {""}
-        return "s" if len(units) > 1 else "".join(units)
+        if len(units) > 1:
+            return "s"
+        return units.pop() if units else ""
 
 
 def usual_source(reading: Reading) -> Source:

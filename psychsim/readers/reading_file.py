@@ -140,14 +140,15 @@ def _reading(document: Any) -> Reading:
     keys = _checked(document, (*SHARED, *_OF_THE_WHOLE, "files", "not_read"))
     shared = {key: keys.pop(key) for key in SHARED if key in keys}
     sources = [Source(**shared | entry) for entry in keys.pop("files", [])]
-    twice = Counter((source.file, source.table) for source in sources).most_common(1)
-    if twice and twice[0][1] > 1:
-        raise Problem(f'"{twice[0][0][0]}" is listed twice. Remove one.', "files")
+    entries = Counter((source.file, source.table) for source in sources)
+    repeated = [file for (file, _), count in entries.most_common() if count > 1]
+    if repeated:
+        raise Problem(f'"{repeated[0]}" is listed twice. Remove one.', "files")
     return Reading(sources or [Source("", **shared)], **keys)
 
 
 def _checked(document: Any, allowed: Sequence[str]) -> dict[str, Any]:
-    _one_of(allowed, *_mapping(document))
+    _check_among(allowed, *_mapping(document))
     return {key: _below(key, _READERS[key], value) for key, value in document.items()}
 
 
@@ -182,7 +183,7 @@ def _texts(value: Any) -> dict[str, str]:
     return {_text(key): _below(key, _text, item) for key, item in _mapping(value).items()}
 
 
-def _one_of(choices: Sequence[str], *given: Any) -> None:
+def _check_among(choices: Sequence[str], *given: Any) -> None:
     for word in given:
         if word not in choices:
             raise Problem(not_known(word, filter(None, choices)))
@@ -190,7 +191,7 @@ def _one_of(choices: Sequence[str], *given: Any) -> None:
 
 def _choice(*choices: str) -> Callable[[Any], str]:
     def read(value: Any) -> str:
-        _one_of(choices, value)
+        _check_among(choices, value)
         return value
 
     return read
@@ -210,7 +211,7 @@ def _number(value: Any) -> float:
 
 
 def _columns(value: Any) -> dict[str, str]:
-    _one_of(FIELDS, *_texts(value))
+    _check_among(FIELDS, *_texts(value))
     return {name: "" if column in _NOTHING else column for name, column in _texts(value).items()}
 
 
@@ -230,7 +231,7 @@ def _codes(*meanings: str) -> Callable[[Any], dict[str, str]]:
 
 
 def _keys(value: Any) -> tuple[str, ...]:
-    _one_of((*values.MARKS, values.NO_PRESS), *_list(value))
+    _check_among((*values.MARKS, values.NO_PRESS), *_list(value))
     return tuple(_list(value))
 
 
@@ -240,6 +241,12 @@ def _alternatives(value: Any) -> dict[str, str]:
         if count != "yes_no" and not (count.isdecimal() and int(count) > 1):
             raise Problem(f'"{count}" is neither yes_no nor a number above 1.')
     return by_task
+
+
+def _where(value: Any) -> dict[str, list[str]]:
+    """A column that is given no value asks for the empty cells."""
+    by_column = {column: _list(wanted) or [""] for column, wanted in _mapping(value).items()}
+    return {column: list(map(_text, wanted)) for column, wanted in by_column.items()}
 
 
 def _entry(value: Any) -> dict[str, Any]:
@@ -263,9 +270,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "response_codes": _codes(words.LEFT, words.RIGHT, words.OTHER, words.NO_ANSWER),
     "side_codes": _codes(words.LEFT, words.RIGHT, words.OTHER),
     "sign": _choice(words.UNSIGNED, words.SIDE, words.IGNORED),
-    "where": lambda value: {
-        k: list(map(_text, _list(v) or [""])) for k, v in _mapping(value).items()
-    },
+    "where": _where,
     "scale": _choice(*SCALES),
     "pedestal": _number,
     "alternatives": _alternatives,

@@ -67,7 +67,8 @@ def select(
     ]
     plain = [value for value in wanted if value not in tests]
     chosen = _among(cells, coded, plain) if plain or not tests else np.ones(len(table), bool)
-    for sign, value in (parts.groups() for parts in map(_COMPARISON.match, tests) if parts):
+    for comparison in filter(None, map(_COMPARISON.match, tests)):
+        sign, value = comparison.groups()
         if sign == "!=":
             chosen = chosen & ~_among(cells, coded, [value])
             continue

@@ -23,10 +23,12 @@ MARKS = (".", "-", "?", "'", "space")  # keys that look like a missing value
 _TRUE = "1 true yes y t correct right hit wahr vrai verdadero vero waar"
 _FALSE = "0 false no n f incorrect wrong error miss falsch faux falso onwaar"
 TRUTHS = dict.fromkeys(_TRUE.split(), 1.0) | dict.fromkeys(_FALSE.split(), 0.0)
-_START = 2000  # rows
+_START = 2000  # rows, in which a long column's categories are looked for first
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.ASCII)
 _MARKED_THOUSANDS = re.compile(r"[1-9]\d?[,. ]\d{3}")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+# Names that a number would change: 007, one of 16 digits or more, "none", 12e3 and 1.10.
+_SPOILT_AS_A_NUMBER = re.compile(r"0\d|\d{16}|none$|.*\de|.*\.\d*[1-9]0+$")
 
 
 class BadValue(ValueError):
@@ -52,6 +54,7 @@ def _once_for_each_value(read: Reader) -> Reader:
         if not isinstance(column.dtype, pd.CategoricalDtype):
             return read(column, *rest, **options)
         firsts = _firsts(column)
+        # Each code's place among those. A missing cell has the code -1, and so the last entry.
         place = np.zeros(len(column.cat.categories) + 1, np.intp)
         place[firsts.array.codes] = np.arange(len(firsts))
         plain = firsts.astype(object if firsts.hasnans else firsts.cat.categories.dtype)
@@ -89,8 +92,11 @@ def code(value: object) -> str | None:
     """One spelling for every way to write a value: "Left " is "left", and 1.0 and "+1" are "1"."""
     text = _plain(value)
     if _NUMBER.fullmatch(text):
-        return f"{float(text.replace(',', '.')) + 0:.15g}"
-    return None if text in _MISSING else text.strip("[]'\"") or text
+        number = float(text.replace(",", ".")) + 0  # which turns -0 into 0
+        return f"{number:.15g}"
+    if text in _MISSING:
+        return None
+    return text.strip("[]'\"") or text  # PsychoPy writes a key as ['left']
 
 
 @_once_for_each_value
@@ -131,9 +137,8 @@ def used(coded: pd.Series) -> set[str]:
 
 def among(coded: pd.Series, names: Collection[str]) -> BoolArray:
     """Which of `codes`' cells have one of the codes."""
-    return np.array([*(name in names for name in coded.cat.categories), False]).take(
-        coded.array.codes
-    )
+    by_code = [name in names for name in coded.cat.categories]
+    return np.array([*by_code, False]).take(coded.array.codes)
 
 
 def looked_up(coded: pd.Series, meanings: Mapping[str, float]) -> FloatArray:
@@ -202,7 +207,9 @@ def _with_thousands(column: pd.Series, read: FloatArray) -> FloatArray:
 def shares(column: pd.Series, separator: str = "") -> FloatArray:
     """Proportions, which may be written as percentages."""
     read = numbers(column, separator)
-    read = read / 100 if (read > 1).any() or "%" in str(column.dropna().head(1).tolist()) else read
+    has_percent_sign = "%" in str(column.dropna().head(1).tolist())
+    if has_percent_sign or (read > 1).any():
+        read = read / 100
     faulty = (read < 0) | (read > 1)
     if faulty.any():
         raise _refuse(column, faulty, "is not a proportion or a percentage.")
@@ -238,17 +245,22 @@ def labels(column: pd.Series, ordinal: bool = False) -> pd.Series:
         return narrowed(column) if column.dtype.kind == "f" else column
     try:
         read = pd.Series(numbers(column, ";"), column.index)
-        names = [] if ordinal else [_plain(value) for value in _distinct(column)[1]]
-        if names and read.isna().all() and set(names) - _EMPTY:
-            raise BadValue(None, "")  # a whole column of NA is a name
-        if not any(re.match(r"0\d|\d{16}|none$|.*\de|.*\.\d*[1-9]0+$", name) for name in names):
-            return narrowed(read)
     except BadValue:
-        pass
-    return _recoded(column, lambda v: None if _plain(v) in _EMPTY else restore(str(v).strip()))
+        return _recoded(column, _label)
+    if not ordinal:
+        names = {_plain(value) for value in _distinct(column)[1]} - _EMPTY
+        is_called_na = bool(names) and read.isna().all()  # a whole column of NA is a name
+        if is_called_na or any(map(_SPOILT_AS_A_NUMBER.match, names)):
+            return _recoded(column, _label)
+    return narrowed(read)
+
+
+def _label(value: object) -> str | None:
+    return None if _plain(value) in _EMPTY else restore(str(value).strip())
 
 
 def narrowed(column: pd.Series) -> pd.Series:
+    """As integers, if every number is whole and is held exactly."""
     known = column.dropna()
     if not ((known % 1 == 0) & (known.abs() < 2**53)).all():
         return column

@@ -155,6 +155,7 @@ def resolve(rows: pd.DataFrame, reading: Reading, account: Account) -> pd.DataFr
     )
     is_undirected = np.isnan(response).all()
     _count_contradictions(side, response, correct, account)
+    # As -1 or +1, each of the three is the product of the other two.
     agreement = 2 * correct - 1
     side = filled(side, response * agreement)
     response = filled(response, side * agreement)
@@ -224,7 +225,9 @@ def _stored(table: pd.DataFrame, columns: dict[str, Any]) -> pd.DataFrame:
         correct = filled(numbers_in(table, "n_correct"), columns["correct"])
         right = filled(numbers_in(table, "n_right"), columns["response"] / 2 + 0.5)
         side = columns["side"]
-        columns = {"side": side, "response": side * np.nan, "correct": side * np.nan}
+        unknown = np.full(len(table), np.nan)
+        columns = {"side": side, "response": unknown, "correct": unknown}
+        # The "right" answers are the correct ones on the right, and the wrong ones on the left.
         columns["n_correct"] = filled(correct, half + side * (right - half))
         columns["n_right"] = filled(right, half + side * (correct - half))
     for name, cells in columns.items():

@@ -203,7 +203,9 @@ def _keep_trials(
     needed = fields.TALLIES if is_counted else ("response", "answered", "correct")
     timeouts = [code for code, meaning in source.correct_codes.items() if meaning == NO_ANSWER]
     unanswered = np.zeros(len(stack.table), bool)
-    for field in (field for field in needed if field in columns):
+    for field in needed:
+        if field not in columns:
+            continue
         coded = values.keys(stack.table[columns[field]], source.keys if field == "response" else ())
         blanks = {*values.TIMEOUTS, *(timeouts if field == "correct" else ())}
         absent = (coded.isna().to_numpy() | values.among(coded, blanks)) & ~unanswered

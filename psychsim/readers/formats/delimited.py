@@ -1,4 +1,4 @@
-"""Text tables: work out the encoding, the separator and the header, and read the cells as text."""
+"""Text tables: work out the separator and the header, and read the cells as text."""
 
 import csv
 import io
@@ -14,11 +14,20 @@ import pyarrow as pa
 import pyarrow.csv
 
 from psychsim.core.errors import InputError
-from psychsim.readers.sheet import MAX_COLUMNS, NoTrials, check_size, column_names, numbers_for
+from psychsim.readers.sheet import (
+    MAX_COLUMNS,
+    NoTrials,
+    check_size,
+    column_names,
+    is_unnamed,
+    numbers_for,
+)
 
 SEPARATORS = "\t;,| "  # in order of preference
 _NUMERIC = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS = 200  # from which the layout is worked out
+_ROWS_AT_A_TIME = 50_000
+NO_HEADER = -1  # in place of the header's row, for a table that starts with its data
 
 
 def read_delimited(
@@ -30,21 +39,30 @@ def read_delimited(
         if separator == " ":
             data = re.sub(rb"(?m)^[ \t]+", b"", data.replace(b"\t", b" "))
         check_size(place, 1, max(map(len, sample)))
-        widths = (len(row) - (separator == " " and not row[-1]) for row in sample if row)
-        names = numbers_for(max(widths)) if header < 0 else sample[header]
-        if (
-            separator == " "
-            and names[0] in ("#", "%")
-            and max(map(_width, sample[header + 1 :]), default=0) < _width(names)
-        ):
-            names = names[1:]  # it marks the header as a comment
-        if separator != "," and header >= 0 and _has_row_names(sample[header + 1 :], len(names)):
-            names = ["row", *names]
-        names = column_names(names)
-        table = _quickly(data, separator, names, sample) if header == 0 else None
+        names = _name_columns(sample, header, separator)
+        table = _read_regular(data, separator, names, sample) if header == 0 else None
         if table is None:
-            table = _patiently(place, data, separator, names, header + 1)
-    return table.set_axis(pd.RangeIndex(header + 2, header + 2 + len(table))), separator
+            table = _read_ragged(place, data, separator, names, header + 1)
+    first_row = header + 2  # as an editor numbers it
+    return table.set_axis(pd.RangeIndex(first_row, first_row + len(table))), separator
+
+
+def _name_columns(sample: list[list[str]], header: int, separator: str) -> list[str]:
+    if header == NO_HEADER:
+        return numbers_for(max(_length(row, separator) for row in sample if row))
+    names = sample[header]
+    below = sample[header + 1 :]
+    may_be_comment = separator == " " and names[0] in ("#", "%")
+    if may_be_comment and max(map(_count_filled, below), default=0) < _count_filled(names):
+        names = names[1:]
+    if separator != "," and _has_row_names(below, len(names)):
+        names = ["row", *names]
+    return column_names(names)
+
+
+def _length(row: Sequence[str], separator: str) -> int:
+    """Spaces at the end of a line make no cell."""
+    return len(row) - 1 if separator == " " and not row[-1] else len(row)
 
 
 @contextmanager
@@ -71,12 +89,16 @@ def _layout(
         rows = list(islice(_records(data, separator), _SAMPLE_ROWS))
         starts = [row[:MAX_COLUMNS] for row in rows]  # wider ones are refused later
         header = find_header(starts, familiar)
-        if header is not None:
-            below = [len(row) for row in rows[header + 1 :] if any(row)]
-            first = rows[header] if header >= 0 else next(row for row in rows if any(row))
-            even = sum(abs(width - len(first)) <= 1 < width for width in below)
-            names = sum(map(familiar, first[:MAX_COLUMNS])) / (1 + (separator == " "))
-            layouts.append(((names, round(even / max(len(below), 1), 1)), separator, header, rows))
+        if header is None:
+            continue
+        first = next(row for row in rows if any(row)) if header == NO_HEADER else rows[header]
+        familiar_names: float = sum(map(familiar, first[:MAX_COLUMNS]))
+        if separator == " ":  # which also splits a name of several words into familiar ones
+            familiar_names /= 2
+        widths = [len(row) for row in rows[header + 1 :] if any(row)]
+        matching = sum(width > 1 and abs(width - len(first)) <= 1 for width in widths)
+        merit = familiar_names, round(matching / max(len(widths), 1), 1)
+        layouts.append((merit, separator, header, rows))
     if not layouts:
         raise NoTrials(
             f"{place}: found no row of column names. "
@@ -88,31 +110,33 @@ def _layout(
 def find_header(rows: Sequence[Sequence[str]], familiar: Callable[[str], bool]) -> int | None:
     """Of the well-filled rows of words, the first with the most familiar names.
 
-    It is -1 if the table starts with its data, and None if there is no table.
+    It is NO_HEADER if the table starts with its data, and None if there is no table.
     """
     filled = [[cell.strip() for cell in row if cell.strip()] for row in rows]
-    usual = Counter(len(cells) for cells in filled if cells).most_common(1)
+    widths = Counter(len(cells) for cells in filled if cells)
+    usual_width = widths.most_common(1)[0][0] if widths else 0
+
+    def are_numbers(index: int) -> list[bool]:
+        return [bool(_NUMERIC.fullmatch(cell)) for cell in filled[index]]
+
+    def count_familiar(index: int) -> int:
+        return sum(map(familiar, set(filled[index])))
+
     candidates = [
         index
         for index, cells in enumerate(filled)
-        if len(cells) >= max(2, usual[0][0] / 2 if usual else 0)
-        and sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells) < len(cells) / 2
+        if len(cells) >= max(2, usual_width / 2) and sum(are_numbers(index)) < len(cells) / 2
     ]
-
-    def merit(index: int) -> tuple[int, bool]:
-        return sum(map(familiar, set(filled[index]))), len(filled[index]) >= usual[0][0]
-
-    header = max(candidates, key=merit, default=None)
-    if header is None:
-        return -1 if usual and usual[0][0] > 1 else None
-    # Words above words and numbers above numbers are a first trial.
-    kinds = [
-        [bool(_NUMERIC.fullmatch(cell)) for cell in cells] for cells in filled[header : header + 2]
-    ]
-    return -1 if merit(header)[0] == 0 and any(kinds[0]) and kinds[0] == kinds[-1] else header
+    if not candidates:
+        return NO_HEADER if usual_width > 1 else None
+    header = max(candidates, key=lambda row: (count_familiar(row), len(filled[row]) >= usual_width))
+    # Unfamiliar words above words, and numbers above numbers, are a first trial.
+    below = min(header + 1, len(filled) - 1)
+    is_like_a_trial = any(are_numbers(header)) and are_numbers(header) == are_numbers(below)
+    return NO_HEADER if is_like_a_trial and not count_familiar(header) else header
 
 
-def _width(row: Sequence[str]) -> int:
+def _count_filled(row: Sequence[str]) -> int:
     return sum(map(bool, row))
 
 
@@ -123,7 +147,7 @@ def _has_row_names(rows: Sequence[Sequence[str]], width: int) -> bool:
     return len(set(numbered)) == len(rows) > 1
 
 
-def _quickly(
+def _read_regular(
     data: bytes, separator: str, names: list[str], sample: list[list[str]]
 ) -> pd.DataFrame | None:
     """Read a regular file, or return None. Columns whose values repeat become categories."""
@@ -152,15 +176,16 @@ def _quickly(
     return _frame(table)
 
 
-def _patiently(place: str, data: bytes, separator: str, names: list[str], skip: int) -> Any:
+def _read_ragged(place: str, data: bytes, separator: str, names: list[str], skip: int) -> Any:
     """Read rows of any length. Short ones are padded; long ones would shift values, so fail."""
     # With an odd number of quotes, one that is never closed could swallow the rows below it.
     records = _records(data, separator, strict=data.count(b'"') % 2 == 1)
-    width, done = len(names), skip
-    named = sum(not name.startswith("(column ") for name in names)
+    width = len(names)
+    named = sum(not is_unnamed(name) for name in names)
+    done = skip  # rows
     chunks = [pa.table({name: pa.array([], pa.large_string()) for name in names})]
 
-    def fitted(row: list[str]) -> list[str]:
+    def padded(row: list[str]) -> list[str]:
         nonlocal done
         done += 1
         if len(row) > width and any(cell.strip() for cell in row[width:]):
@@ -168,16 +193,16 @@ def _patiently(place: str, data: bytes, separator: str, names: list[str], skip: 
                 f"{place}, row {done}: {len(row)} values under {width} column names. Put quotes "
                 f"around a value that holds the separator ({separator!r}), or remove the row."
             )
-        if separator == " " and _width(row) > 1 and len(row) - (not row[-1]) < named:
+        if separator == " " and _count_filled(row) > 1 and _length(row, separator) < named:
             raise InputError(
-                f"{place}, row {done}: {_width(row)} values under {named} column names, and spaces "
-                "cannot show which is missing. Write NA in its place, or remove the row."
+                f"{place}, row {done}: {_count_filled(row)} values under {named} column names, and "
+                "spaces cannot show which is missing. Write NA in its place, or remove the row."
             )
         return row if len(row) == width else (row + [""] * width)[:width]
 
     try:
-        rows = map(fitted, islice(records, skip, None))
-        for chunk in iter(lambda: list(islice(rows, 50_000)), []):
+        rows = map(padded, islice(records, skip, None))
+        while chunk := list(islice(rows, _ROWS_AT_A_TIME)):
             columns = ([cell or None for cell in column] for column in zip(*chunk, strict=True))
             chunks.append(pa.table([pa.array(c, pa.large_string()) for c in columns], names))
     except csv.Error:

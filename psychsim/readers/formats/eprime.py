@@ -65,7 +65,7 @@ def _end_frame(
     rows: list[dict[str, str]] = []
     while ended and ended[-1].depth > depth:
         rows[:0] = ended.pop().rows
-    if depth > 1:
+    if depth > 1:  # the outermost frame is the whole session
         inner = {key for row in rows for key in row}
         answers_here = any(map(vocabulary.is_answer, frame))
         if not rows or (answers_here and not any(map(vocabulary.is_answer, inner))):

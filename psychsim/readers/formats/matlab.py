@@ -10,6 +10,7 @@ from psychsim.readers.formats.variables import tables_among
 from psychsim.readers.sheet import NoTrials, Sheet, Vocabulary
 
 MAX_UNPACKED = 300_000_000  # bytes
+_HEADER_BYTES = 128
 _COMPRESSED = 15  # the type of such an element in a file of version 7
 
 
@@ -23,13 +24,12 @@ def read_matlab(path: Path, vocabulary: Vocabulary) -> list[Sheet]:
                 "the trials alone."
             )
         with warnings.catch_warnings(action="ignore"):
-            variables = {
-                k: v for k, v in read_mat(str(path)).items() if not k.startswith(("__", "#"))
-            }
+            contents = read_mat(str(path))
     except InputError:
         raise
     except Exception as error:  # the libraries raise many kinds for a damaged file
         raise InputError(f"{path}: not a readable MATLAB file ({error}). Save it again.") from None
+    variables = {name: v for name, v in contents.items() if not name.startswith(("__", "#"))}
     tables = tables_among(variables, path, vocabulary)
     if not tables:
         raise NoTrials(
@@ -53,16 +53,15 @@ def _unpacked(path: Path) -> int:
         return sum(sizes)
     total = 0
     with path.open("rb") as file:
-        order = "<" if file.read(128).endswith(b"IM") else ">"
-        for tag in iter(lambda: file.read(8), b""):
-            if len(tag) < 8:
-                break
-            kind, size = struct.unpack(f"{order}II", tag)
+        # The header ends with its byte order. Each element then has a tag of its type and size.
+        is_little_endian = file.read(_HEADER_BYTES).endswith(b"IM")
+        tags = struct.Struct("<II" if is_little_endian else ">II")
+        while len(tag := file.read(tags.size)) == tags.size:
+            kind, size = tags.unpack(tag)
             start = file.tell()
-            if kind == _COMPRESSED:
-                total += struct.unpack(
-                    f"{order}II", zlib.decompressobj().decompress(file.read(4096), 8)
-                )[1]
+            if kind == _COMPRESSED:  # it begins with the tag of what it holds
+                inner_tag = zlib.decompressobj().decompress(file.read(4096), tags.size)
+                total += tags.unpack(inner_tag)[1]
             total += size
             file.seek(start + size)
     return total

@@ -9,7 +9,9 @@ from typing import Any
 from psychsim.core.errors import InputError
 from psychsim.readers.sheet import Kind, NoTrials, Sheet, from_records
 
-MAX_CHARACTERS, MAX_VALUES = 200_000_000, 10_000_000
+MAX_CHARACTERS = 200_000_000
+MAX_VALUES = 10_000_000
+_FEWEST_ROWS = 5  # for lists of one length to be the columns of a table
 _NO_GAP = re.compile(r"[^\s,]")
 
 
@@ -70,26 +72,29 @@ def _values(place: str, text: str) -> Iterator[Any]:
 
 
 def _lists(value: Any) -> Iterator[list[dict[str, Any]]]:
-    """The lists of trials in a value. Each trial is given the plain values around its list."""
-    if isinstance(value, list):
-        for item in value if not all(map(_is_trial, value)) else ():
+    """The lists of trials in a value."""
+    if isinstance(value, list) and value and all(map(_is_trial, value)):
+        yield value
+    elif isinstance(value, list):
+        for item in value:
             yield from _lists(item)
-        yield from [value] if value and all(map(_is_trial, value)) else ()
-    elif isinstance(value, dict) and "trial_type" not in value:
-        around = {key: item for key, item in value.items() if not isinstance(item, list | dict)}
-        columns = {key: item for key, item in value.items() if isinstance(item, list)}
-        inner = _longest([records for item in value.values() for records in _lists(item)])
-        if inner:
-            yield from ([around | record for record in records] for records in inner)
-        elif (
-            len(columns) > 1
-            and len(set(map(len, columns.values()))) == 1
-            and len(next(iter(columns.values()))) > 4
-        ):
-            yield [
-                around | dict(zip(columns, row, strict=True))
-                for row in zip(*columns.values(), strict=True)
-            ]
+    elif isinstance(value, dict) and "trial_type" not in value:  # which is one of jsPsych's trials
+        yield from _lists_in_object(value)
+
+
+def _lists_in_object(value: dict[str, Any]) -> Iterator[list[dict[str, Any]]]:
+    """It may hold lists of trials, or a list for each column. Each trial gets its plain values."""
+    plain = {key: item for key, item in value.items() if not isinstance(item, list | dict)}
+    inner = _like_the_largest([records for item in value.values() for records in _lists(item)])
+    if inner:
+        for records in inner:
+            yield [plain | record for record in records]
+        return
+    columns = {key: item for key, item in value.items() if isinstance(item, list)}
+    lengths = set(map(len, columns.values()))
+    if len(columns) > 1 and len(lengths) == 1 and min(lengths) >= _FEWEST_ROWS:
+        rows = zip(*columns.values(), strict=True)
+        yield [plain | dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def _is_trial(item: Any) -> bool:
@@ -100,14 +105,14 @@ def _is_trial(item: Any) -> bool:
     )
 
 
-def _longest(lists: list[list[dict[str, Any]]]) -> list[list[dict[str, Any]]]:
-    """Leave out the lists, such as of browser events, that share few keys with the longest."""
-    keys = [{key for record in own for key in record} for own in lists]
-    main = max(
-        zip(lists, keys, strict=True),
-        key=lambda pair: len(pair[0]) * len(pair[1]),
-        default=([], set()),
-    )[1]
+def _like_the_largest(lists: list[list[dict[str, Any]]]) -> list[list[dict[str, Any]]]:
+    """Leave out the lists, such as of browser events, that share few keys with the largest."""
+    if not lists:
+        return []
+    keys = [{key for record in records for key in record} for records in lists]
+    largest = max(range(len(lists)), key=lambda n: len(lists[n]) * len(keys[n]))
     return [
-        own for own, names in zip(lists, keys, strict=True) if len(names & main) > len(main) / 2
+        records
+        for records, names in zip(lists, keys, strict=True)
+        if len(names & keys[largest]) > len(keys[largest]) / 2
     ]

@@ -3,6 +3,8 @@
 A table is a struct's vectors of one length, a matrix, matrices of one shape, or a cell array. The
 elements of an array of structs are one table. Each table also borrows, under their dotted names,
 the other columns of its length and the single values that have a familiar name.
+
+The functions that search pass on `around`, which holds the single values of the enclosing structs.
 """
 
 from collections import defaultdict
@@ -31,7 +33,7 @@ from psychsim.readers.sheet import (
 STRUCT = "struct"  # the column that says which of several like variables a row is from
 TOP_LEVEL = "vectors"  # the title of the vectors that are in no struct
 _MOST_BORROWED = 200  # columns
-_TRIALS_PER_LETTER = 5  # a word has fewer of each
+_TRIALS_PER_LETTER = 5  # at least, in a vector of letters. A word repeats its letters less
 _PLAIN = "biufU"  # NumPy's kinds of truth values, numbers and text
 
 

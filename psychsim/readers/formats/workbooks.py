@@ -8,10 +8,13 @@ from pathlib import Path
 import pandas as pd
 
 from psychsim.core.errors import InputError
-from psychsim.readers.formats.delimited import find_header
+from psychsim.readers.formats.delimited import NO_HEADER, find_header
 from psychsim.readers.sheet import Kind, NoTrials, Sheet, check_size, column_names, numbers_for
 
 MAX_UNPACKED = 300_000_000  # bytes
+# A cell that holds something opens as in <c r="AB12">, and an empty one ends in "/>".
+_ROW_OF_CELL = re.compile(rb'<c r="[A-Z]{1,3}(\d+)"[^>]*(?<!/)>')
+_COLUMN_BEYOND_Z = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
 
 
 def read_workbook(path: Path, familiar: Callable[[str], bool]) -> list[Sheet]:
@@ -47,7 +50,7 @@ def read_workbook(path: Path, familiar: Callable[[str], bool]) -> list[Sheet]:
 
 def _below(rows: Sequence[Sequence[str]], header: int) -> pd.DataFrame:
     numbers = pd.RangeIndex(header + 2, len(rows) + 1)
-    names = numbers_for(len(rows[0])) if header < 0 else column_names(rows[header])
+    names = numbers_for(len(rows[0])) if header == NO_HEADER else column_names(rows[header])
     table = pd.DataFrame(rows[header + 1 :], numbers, names, dtype=object)
     return table.mask(table == "")
 
@@ -66,13 +69,21 @@ def _check_extent(path: Path) -> None:
                 f"{path} unpacks to more than the limit of {MAX_UNPACKED:,} bytes. Save "
                 "the trials as CSV."
             )
-        for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
-            cells = archive.read(name)
-            filled = rb'<c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>'
-            last = re.findall(filled, cells[-100_000:])
-            letters = max(
-                set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>', cells)) | {b"Z"},
-                key=lambda c: (len(c), c),
-            )
-            width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-            check_size(path, int(last[-1][1]) if last else 1, width)
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/"):
+                check_size(path, *_extent(archive.read(name)))
+
+
+def _extent(xml: bytes) -> tuple[int, int]:
+    """The row and the column of a worksheet's farthest filled cells. The column is at least Z."""
+    rows = _ROW_OF_CELL.findall(xml[-100_000:])  # the cells come in the order of their rows
+    columns = {b"Z", *_COLUMN_BEYOND_Z.findall(xml)}
+    return int(rows[-1]) if rows else 1, max(map(_column_number, columns))
+
+
+def _column_number(letters: bytes) -> int:
+    """A is 1, and AA is 27."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number

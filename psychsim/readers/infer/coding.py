@@ -62,14 +62,15 @@ def _correct_codes(choice: Choice, inquiry: Inquiry) -> dict[str, str]:
             return {code: CORRECT if code == "1" else WRONG for code in sorted(held)}
     holds = f'{stack.first.place}: the column "{column}" holds {some(sorted(held))}.'
     numbers = pd.to_numeric(pd.Series(sorted(held), dtype=object), errors="coerce")
-    if len(held) == 2 and not (numbers.max() > 2 or (numbers % 1 > 0).any()):
+    has_fractions = (numbers % 1 > 0).any()
+    if len(held) == 2 and not (numbers.max() > 2 or has_fractions):
         is_side = held in _SIDES and "correct" not in choice.given
         inquiry.ask(
             f"{holds} If it scores the answer, name the code for correct: {code_options(held)}.",
             f"If that is the true side, add {mapping(side=column)}." if is_side else "",
         )
     elif not numbers.hasnans and numbers.min() >= 0 and coded.isin(["0", "1"]).mean() < 0.5:
-        name = "proportion_correct" if (numbers % 1 > 0).any() else "n_correct"
+        name = "proportion_correct" if has_fractions else "n_correct"
         inquiry.ask(
             f"{holds} If each row sums up several trials, add {mapping(**{name: column})}.",
             f"Name their number with {mapping(n_trials='COLUMN')}, or that of the errors with "
@@ -136,7 +137,7 @@ def _unusual_keys(choice: Choice, scores: np.ndarray, inquiry: Inquiry) -> tuple
 
 
 def _is_go_no_go(choice: Choice, table: pd.DataFrame, scores_of_blanks: np.ndarray) -> bool:
-    """Or else it is a subject who always chose one of two sides, and was sometimes late."""
+    """One key alone may also be a subject who always chose one side, and was sometimes late."""
     if "side" in choice.columns:
         sides = values.used(values.codes(table[choice.columns["side"]]))
         if len(sides) > 1 and not (scores_of_blanks == 1).any():
@@ -166,4 +167,10 @@ def rt_units(choice: Choice, inquiry: Inquiry) -> list[str]:
     medians = times.groupby(stack.sheet_numbers).median().reindex(range(len(stack.sheets)))
     inquiry.explain("rt_unit", f"the median is {times.median():.4g}")
     medians = medians.fillna(times.median())
-    return ["" if np.isnan(m) else "ms" if m > _LONGEST_SECONDS else "s" for m in medians]
+    return [_unit_of(median) for median in medians]
+
+
+def _unit_of(median: float) -> str:
+    if np.isnan(median):
+        return ""
+    return "ms" if median > _LONGEST_SECONDS else "s"

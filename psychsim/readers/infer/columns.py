@@ -28,7 +28,7 @@ _OF_DISTANT_SCALARS = ("subject", "group", "session", "day")
 _OF_BORROWED = ("level", *fields.ANSWERS, *fields.REPORTS)
 FEWEST_TO_JUDGE = 10  # trials
 _RARELY = 0.1  # of the trials
-_STRETCHES = 10
+_STRETCHES = 10  # in the sample of a long table
 _STRETCH = 500  # rows
 
 
@@ -139,6 +139,7 @@ def _fitting(name: str, choice: Choice) -> Iterator[list[str]]:
     sheet = choice.stack.first
     free = choice.free
     scalars = [column for column in free if column in sheet.scalars]
+    # Each tier has some columns, each with the part of its name that is matched.
     tiers = [{c: c for c in free if c not in sheet.scalars and c not in sheet.borrowed}]
     is_needless = name in fields.ANSWERS and choice.columns.get("correct") in sheet.own_columns
     if name in _OF_BORROWED and not is_needless:
@@ -230,7 +231,9 @@ def _set_aside_unscored(choice: Choice, inquiry: Inquiry) -> None:
     table = choice.stack.table
     if "correct" in choice.given or "correct" in choice.refused:
         return
-    for column in (column for column in table if fits("correct", column)):
+    for column in table:
+        if not fits("correct", column):
+            continue
         is_free = column in choice.free or column == choice.columns.get("correct")
         if is_free and _is_all_wrong(choice.sample[column]) and _is_all_wrong(table[column]):
             choice.spent.add(column)

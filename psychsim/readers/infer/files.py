@@ -35,15 +35,19 @@ def choose_files(files: Sequence[File], pattern: Pattern | None, inquiry: Inquir
     def suffix(file: File) -> str:
         return file.path.suffix.lower()
 
+    def is_events(file: File) -> bool:
+        return bool(_BIDS_EVENTS.match(file.path.name))
+
     skip("a format that psychsim cannot read", lambda file: unread_format(file.path))
     skip("not data, by its name", lambda file: _NOT_DATA.match(file.path.name))
-    skip("derived, and not raw", lambda file: "derivatives" in file.key.split("/"), True)
-    for root in dict.fromkeys(file.root for file in met if _BIDS_EVENTS.match(file.path.name)):
-        skip(
-            "no events file of BIDS",
-            lambda file, root=root: file.root == root and not _BIDS_EVENTS.match(file.path.name),  # type: ignore[misc]
-        )
-    skip("saved by R, SPSS or NumPy, beside other data", lambda file: suffix(file) in SAVED, True)
+    skip("derived, and not raw", lambda file: "derivatives" in file.key.split("/"), unless_all=True)
+    bids_folders = {file.root for file in met if is_events(file)}
+    skip("no events file of BIDS", lambda file: file.root in bids_folders and not is_events(file))
+    skip(
+        "saved by R, SPSS or NumPy, beside other data",
+        lambda file: suffix(file) in SAVED,
+        unless_all=True,
+    )
     # Programs often save the same trials twice, under one name.
     stems = {file.path.with_suffix("") for file in met if suffix(file) in TABLES}
     skip(

@@ -46,15 +46,16 @@ def fits(field: str, column: str) -> bool:
 def vocabulary(mapped: Mapping[str, Iterable[str]]) -> Vocabulary:
     """`mapped` has the columns that the user named, by their field."""
 
-    def test(chosen: Iterable[str], *more: str) -> re.Pattern[str]:
+    def compile_names(chosen: Iterable[str], *more: str) -> re.Pattern[str]:
         patterns = [pattern for field in chosen for pattern in PATTERNS.get(field, ())]
+        # A title or a whole line of another separator must not pass for a dotted name.
         patterns = [p.replace(".+", r"\w+").replace(".*", r"\w+") for p in patterns]
         names = [name for field in chosen for name in mapped.get(field, ())]
         names = [re.escape(simple(name)) for name in names if name and not name.isdecimal()]
         return re.compile("|".join([*patterns, *names, *more]))
 
-    familiar = test([*PATTERNS, *mapped], PERSON)
-    answer = test(_ANSWERS)
+    familiar = compile_names([*PATTERNS, *mapped], PERSON)
+    answer = compile_names(_ANSWERS)
     return Vocabulary(
         lru_cache(10_000)(lambda cell: len(cell) < 100 and bool(familiar.fullmatch(simple(cell)))),
         lru_cache(10_000)(lambda cell: bool(answer.fullmatch(simple(cell)))),

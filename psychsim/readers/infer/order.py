@@ -61,17 +61,19 @@ def infer_order(rows: pd.DataFrame, names: Sequence[str], inquiry: Inquiry) -> O
         order = sorted(firsts.index, key=dates.__getitem__)
     else:
         order = sorted(firsts.index, key=_stages(firsts, names).__getitem__)
-    is_shared = needs_order and _GORILLA_TIME in rows and max(map(len, people)) > 1
-    basis = _GORILLA_TIME if is_shared else "date" if dates else "name"
-    inquiry.explain("files", f"in order of {basis}")
-    if is_shared:
+    # Gorilla saves a file for each task, with everyone in it.
+    by_timestamps = needs_order and _GORILLA_TIME in rows and max(map(len, people)) > 1
+    basis = "date" if dates else "name"
+    if by_timestamps:
+        basis = _GORILLA_TIME
         inquiry.explain("order_by", "each subject may have had their own order")
+    inquiry.explain("files", f"in order of {basis}")
     if are_sessions:
         inquiry.explain("files_are_sessions", "no column tells a subject's files apart")
     series = rows[[column for column in (SOURCE, "subject", "task") if column in rows]]
-    if needs_order and series.drop_duplicates().drop(columns=SOURCE).duplicated().any():
+    if needs_order and _spans_files(series):
         example = some(names[source] for source in order if busiest in people[source])
-        is_told = dates or is_shared or _names_give_order(series, firsts, names)
+        is_told = dates or by_timestamps or _names_give_order(series, firsts, names)
         tell = inquiry.account.note if is_told else inquiry.account.warn
         tell(
             f"A subject's files were {'numbered as sessions' if are_sessions else 'ordered'} by "
@@ -79,7 +81,12 @@ def infer_order(rows: pd.DataFrame, names: Sequence[str], inquiry: Inquiry) -> O
             f"{argument('pattern')}, or change the order in the reading."
         )
     empty = [source for source in range(len(names)) if not people[source]]
-    return Order([*map(int, order), *empty], _GORILLA_TIME if is_shared else "", are_sessions)
+    return Order([*map(int, order), *empty], _GORILLA_TIME if by_timestamps else "", are_sessions)
+
+
+def _spans_files(series: pd.DataFrame) -> bool:
+    """Whether any subject has one task in several files."""
+    return bool(series.drop_duplicates().drop(columns=SOURCE).duplicated().any())
 
 
 def _dates(firsts: pd.DataFrame, names: Sequence[str], widely: bool) -> dict[int, datetime]:
@@ -127,9 +134,10 @@ def _names_give_order(series: pd.DataFrame, firsts: pd.DataFrame, names: Sequenc
     """Numbers and stages do. The alphabet does not, nor does a date with its year last."""
     files = series.drop_duplicates()
     stages = _stages(firsts, names)
-    forms = files[SOURCE].map(lambda source: without_times(names[source]))
-    kinds = files.assign(**{SOURCE: files[SOURCE].map(stages)})
-    is_by_words = len(kinds.assign(form=forms).drop_duplicates()) > len(kinds.drop_duplicates())
+    words = files[SOURCE].map(lambda source: without_times(names[source]))
+    by_stage = files.assign(**{SOURCE: files[SOURCE].map(stages)})
+    by_stage_and_words = by_stage.assign(words=words)
+    is_by_words = len(by_stage_and_words.drop_duplicates()) > len(by_stage.drop_duplicates())
     return not is_by_words and not any(map(_YEAR_LAST.search, names))
 
 

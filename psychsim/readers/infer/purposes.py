@@ -20,9 +20,8 @@ def scored_as_detection(trials: pd.DataFrame, measure: str | None, chance: objec
     """If the user's chance says so, a response tells whether each stimulus was seen."""
     is_low = isinstance(chance, float) and chance < _MOST_GUESSING_IN_DETECTION
     is_unscored = measure not in (None, "choice") and not {"correct", "n_correct"} & set(trials)
-    if not (
-        is_unscored and (is_low or chance == "yes_no") and {"response", "level"} <= set(trials)
-    ):
+    is_detection = is_low or chance == "yes_no"
+    if not (is_unscored and is_detection and {"response", "level"} <= set(trials)):
         return trials
     present = trials["level"] != 0 if chance == "yes_no" else True
     return trials.assign(correct=(trials["response"] > 0) == present)
@@ -70,7 +69,8 @@ def _rights(trials: pd.DataFrame) -> str:
     said = " or ".join(argument("right", code) for code in codes)
     rise = trend(_signed_levels(trials), values.looked_up(keys, {codes[0]: 0, codes[-1]: 1}))
     if abs(rise) > -FALLING:
-        said += f' (the answer "{codes[rise > 0]}" gets commoner as the level rises)'
+        commoner = codes[-1] if rise > 0 else codes[0]
+        said += f' (the answer "{commoner}" gets commoner as the level rises)'
     return said
 
 

@@ -27,6 +27,8 @@ from psychsim.readers.sheet import Kind
 
 _MOST_LISTED = 20
 _MOST_CODES = 8  # that a side or a response has
+_OFTEN = 0.2  # the share of the rows at which a column changes, above which it is no period
+_ROWS_FOR_CHANGES = 2000
 _SCORE_WORDS = {"ok", "correct", "corr", "acc", "accuracy", "outcome", "success", "hit", "result"}
 _DECIBELS = re.compile(r"(?i)(?<![a-z])(db|decibels?)(?![a-z])|(?-i:dB)")
 _INSPECT = either("`psychsim inspect`", "`psychsim.inspect`")
@@ -89,9 +91,14 @@ def _open_columns(choice: Choice) -> list[str]:
     """The free columns, and any that a guess may have taken in error: a phase can be an angle."""
     table = choice.sample
     weak = [choice.columns[f] for f in ("phase", "task") if f in set(choice.columns) - choice.given]
-    shuffled = [c for c in weak if np.mean(np.diff(table[c].head(2000).factorize()[0]) != 0) > 0.2]
+    shuffled = [column for column in weak if _changes_often(table[column])]
     wanted = {*choice.free, *shuffled}
     return [column for column in choice.stack.first.columns if column in wanted]
+
+
+def _changes_often(cells: pd.Series) -> bool:
+    codes = cells.head(_ROWS_FOR_CHANGES).factorize()[0]
+    return bool(np.mean(np.diff(codes) != 0) > _OFTEN)
 
 
 def _numbers(choice: Choice, column: str) -> pd.Series | None:
@@ -132,7 +139,7 @@ def _is_a_flag(cells: pd.Series) -> bool:
     return set(cells) in ({0, 1}, {-1, 1})
 
 
-def _parts(choice: Choice) -> tuple[str, ...]:
+def _complementary_counts(choice: Choice) -> tuple[str, ...]:
     """Two columns of counts that make the same total in every row."""
     if {"correct", "response"} & set(choice.columns):
         return ()
@@ -147,7 +154,7 @@ def _parts(choice: Choice) -> tuple[str, ...]:
 
 
 def _for_level(choice: Choice, inquiry: Inquiry) -> str:
-    parts = _parts(choice)
+    parts = _complementary_counts(choice)
     numbers = {c: _numbers(choice, c) for c in _open_columns(choice) if c not in parts}
     candidates = {
         column: cells
@@ -162,12 +169,17 @@ def _for_level(choice: Choice, inquiry: Inquiry) -> str:
         if negative:
             lines.append(f"Some levels would be negative ({some(negative)}). {scale_advice()}")
         lines += filter(None, (scale_question(c) for c in candidates if c not in negative))
-    stems = Counter(re.sub(r"(?i)(\d|left|right)$", "", column) for column in candidates)
-    if 2 in [count for stem, count in stems.items() if stem[-1:] not in ("", ".")]:
+    if _has_pair(list(candidates)):
         sided = mapping(level_left="COLUMN", level_right="COLUMN")
         lines.append(f"If two stimuli each had a level, and the stronger was true, give {sided}.")
     lines.append(f"If there was only one level, add {mapping(level='')} to test d′.")
     return "\n".join(lines)
+
+
+def _has_pair(columns: list[str]) -> bool:
+    """Whether two differ only by a last digit or a side. A matrix's numbered columns do not."""
+    stems = Counter(re.sub(r"(?i)(\d|left|right)$", "", column) for column in columns)
+    return any(count == 2 and stem and not stem.endswith(".") for stem, count in stems.items())
 
 
 def _counts(choice: Choice) -> list[str]:
@@ -232,7 +244,9 @@ def for_answer(choice: Choice, inquiry: Inquiry) -> str:
         lines.append(f"Unless its codes are 0/1 or left/right, give {argument('right')} too.")
     else:
         lines += _for_score(choice, codes)
-    counts = [] if answer or _scores(codes) else list(_parts(choice)) or _counts(choice)
+    counts = []
+    if not answer and not _scores(codes):
+        counts = list(_complementary_counts(choice)) or _counts(choice)
     if len(counts) > 1:
         choices = mapping(n_right="COLUMN", n_left="COLUMN")
         if not is_choice:
@@ -270,7 +284,8 @@ def _for_score(choice: Choice, codes: dict[str, set[str]]) -> list[str]:
     lacking = {name: "COLUMN" for name in ("side", "response") if name not in choice.columns}
     # With more than two answers, the true ones and those given have the same codes.
     kinds = [*codes.values()]
-    kinds += [values.used(values.codes(choice.sample[response]))] if response else []
+    if response:
+        kinds.append(values.used(values.codes(choice.sample[response])))
     others = [c for c, held in codes.items() if len(held) <= 3 or kinds.count(held) > 1]
     others = [column for column in others if column not in (*scores, *by_name)]
     if lacking and codes:

@@ -71,8 +71,9 @@ def _for_side(choice: Choice, inquiry: Inquiry) -> None:
     if not column or "side" in choice.given or "correct" in choice.columns:
         return
     table = choice.sample
-    for other in (other for other in choice.free if fits("side", other)):
-        if table[other].nunique() > 1 and not is_copy(table[other], table[column]):
+    for other in choice.free:
+        is_rival = fits("side", other) and table[other].nunique() > 1
+        if is_rival and not is_copy(table[other], table[column]):
             inquiry.account.warn(
                 f'"{column}" was taken for the true answer, but "{other}" could be that too, and '
                 f"they differ. If it is, add {mapping(side=other)}."

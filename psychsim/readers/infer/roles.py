@@ -45,6 +45,10 @@ _OF_PROGRAMS = re.compile(
 )
 _FEWEST_ROWS = 20  # below which a pattern in the values may be chance
 _MOST_ROWS = 20_000  # that are looked at
+# Shares of the steps from one row to the next.
+_CLOCK_RISES = 0.9
+_COUNTER_ADDS_ONE = 0.7
+_POINTS_FALL = 0.05
 
 
 def role_of(name: str, cells: pd.Series, outcomes: Sequence[pd.Series] = ()) -> Role:
@@ -102,13 +106,13 @@ def is_copy(cells: pd.Series, outcome: pd.Series) -> bool:
 def mostly_rises(numbers: FloatArray) -> bool:
     """Row numbers and clocks only rise, but for a fresh start now and then."""
     steps = np.diff(numbers)
-    return len(steps) >= _FEWEST_ROWS and bool(np.mean(steps > 0) > 0.9)
+    return len(steps) >= _FEWEST_ROWS and bool(np.mean(steps > 0) > _CLOCK_RISES)
 
 
 def _adds_up(numbers: FloatArray, outcome: pd.Series) -> bool:
-    """Points that are won hardly ever fall, as a staircase does, and rise with the outcome."""
+    """Points that are won rise with the outcome and, unlike a staircase, hardly ever fall."""
     steps = np.diff(numbers)
-    if len(steps) < _FEWEST_ROWS or np.mean(steps < 0) > 0.05:
+    if len(steps) < _FEWEST_ROWS or np.mean(steps < 0) > _POINTS_FALL:
         return False
     rises = pd.Series(steps[steps >= 0] > 0)
     return is_copy(rises, outcome.iloc[1 : len(numbers)][steps >= 0].reset_index(drop=True))
@@ -116,7 +120,9 @@ def _adds_up(numbers: FloatArray, outcome: pd.Series) -> bool:
 
 def _counts_up(numbers: FloatArray, are_trials: bool) -> bool:
     """In a table of counts, a few levels also rise, over and over."""
-    by_ones = len(numbers) > _FEWEST_ROWS and bool(np.mean(np.diff(numbers) == 1) > 0.7)
+    by_ones = len(numbers) > _FEWEST_ROWS and bool(
+        np.mean(np.diff(numbers) == 1) > _COUNTER_ADDS_ONE
+    )
     is_long = len(np.unique(numbers)) > _FEWEST_ROWS
     return (are_trials and by_ones) or (is_long and mostly_rises(numbers))
 

@@ -31,6 +31,7 @@ from psychsim.readers.reading import IGNORED, LEFT, NO_ANSWER, OTHER, RIGHT, SID
 _REVERSED = {LEFT: RIGHT, RIGHT: LEFT}
 _UNDIRECTED = {LEFT: OTHER, RIGHT: OTHER}
 _MOST_TRIALS_OF_A_COUNT = 200
+_MATCHES_BY_CHANCE = 20  # trials. A response that equals the score on more is the score
 
 
 class NotAScore(Exception):
@@ -140,6 +141,7 @@ def _as_trials(
     n = np.minimum(n, _MOST_TRIALS_OF_A_COUNT).astype(int)
     rows = np.arange(len(n)).repeat(n)
     within_row = np.arange(len(rows)) - (n.cumsum() - n)[rows]
+    # Each row's correct trials come first. A row with no score stays NaN.
     correct = np.heaviside(share[rows] * n[rows] - within_row - 0.5, 0)
     order = np.random.default_rng(0).permutation(len(rows))
     return level[rows][order], side[rows][order], correct[order]
@@ -151,7 +153,11 @@ def _reconciled(
     """Where side, response and correct mostly disagree, correct is believed."""
     side = side_with_signs(trials, answers.side, sources)
     agreement = 2 * answers.correct - 1
-    if np.isnan(side).all() and len(trials) > 20 and (answers.response == agreement).all():
+    if (
+        np.isnan(side).all()
+        and len(trials) > _MATCHES_BY_CHANCE
+        and (answers.response == agreement).all()
+    ):
         inquiry.reasons["response_codes"] = "that column is the score under another name"
         return [_recoded(source, _UNDIRECTED) for source in sources]
     product = side * answers.response * agreement

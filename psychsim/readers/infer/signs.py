@@ -9,6 +9,12 @@ from psychsim.core.arrays import FloatArray
 
 FALLING = -4.0  # a z score of `trend`, below which a fall is beyond doubt
 TOLERATED = 0.1  # of trials on which two columns may contradict each other
+_CLEAR = 3  # a z score of `trend`
+_HINT = 1.5  # likewise
+_FEWEST_TRIALS = 20  # that can look logarithmic
+_FEWEST_FOR_A_TREND = 10
+_UNEVEN = 0.2  # how far the share of one side may lie from a half, beyond two standard errors
+_RARELY = 0.25  # of the trials, which is half of what random sides would give
 
 
 def disagreement(first: FloatArray, second: FloatArray) -> float:
@@ -30,34 +36,44 @@ def is_the_choice(level: FloatArray, correct: FloatArray, key: FloatArray) -> bo
     A staircase that seeks a point of equality is fed with the choice.
     """
     unscored = disagreement(np.sign(level) * key, 2 * correct - 1) > TOLERATED
-    follows = disagreement(2 * correct - 1, key) < 0.25 and abs(trend(level, correct)) > 3
+    follows = disagreement(2 * correct - 1, key) < _RARELY and abs(trend(level, correct)) > _CLEAR
     return unscored and follows
 
 
 def _look_logarithmic(level: FloatArray, correct: FloatArray) -> bool:
-    if np.isnan(correct).all() or len(level) < 20:
+    if np.isnan(correct).all() or len(level) < _FEWEST_TRIALS:
         return False
     negative = level < 0
-    # On the left, larger levels would be easier. In logarithms, it is the reverse.
-    below = trend(-level[negative], correct[negative])
-    rising = below < -1.5 and trend(level, correct) > max(3, trend(abs(level), correct) + 2)
-    if rising or (below < -3 and trend(level[~negative], correct[~negative]) > -1):
+    # On the left, more negative levels would be easier. In logarithms, they are harder.
+    with_negative_size = trend(-level[negative], correct[negative])
+    if with_negative_size < -_HINT and _rises_with_signed_level(level, correct):
         return True
+    if with_negative_size < -_CLEAR and trend(level[~negative], correct[~negative]) > -1:
+        return True  # and the positive levels do not get harder too, as a mask's would
     if set(-level[negative]) == set(level[~negative]):
         return False
     # Sides come at random, about equally often and at the same levels. Decibels do not.
-    lopsided = abs(negative.mean() - 0.5) > 0.2 + 1 / np.sqrt(len(level))
-    drifting = np.diff(negative).mean() < 0.25
-    unlike = trend(negative, correct) < -4 or abs(trend(abs(level), negative + 0.0)) > 4
-    return bool(lopsided or drifting or unlike)
+    is_lopsided = abs(negative.mean() - 0.5) > _UNEVEN + 1 / np.sqrt(len(level))
+    keeps_its_sign = np.diff(negative).mean() < _RARELY
+    negatives_are_harder = trend(negative, correct) < FALLING
+    sizes_differ = abs(trend(abs(level), negative.astype(float))) > -FALLING
+    return bool(is_lopsided or keeps_its_sign or negatives_are_harder or sizes_differ)
+
+
+def _rises_with_signed_level(level: FloatArray, correct: FloatArray) -> bool:
+    """Whether accuracy clearly does, and by two standard errors more than with the level's size."""
+    return trend(level, correct) > max(_CLEAR, trend(abs(level), correct) + 2)
 
 
 def trend(values: Any, hits: Any, n: Any = None) -> float:
-    """The z score of a rise in hits with the values' rank. Each row has `n` trials, or else one."""
+    """The z score of a rise in hits with the values' rank (Cochran and Armitage).
+
+    Each row has `n` trials, or else one.
+    """
     known = ~np.isnan(hits + np.asarray(values, float))
     n = (np.ones(len(hits)) if n is None else n)[known]
     hits = hits[known].astype(float)
-    if n.sum() < 10:
+    if n.sum() < _FEWEST_FOR_A_TREND:
         return 0
     rank = pd.Series(values[known]).rank().to_numpy()
     share = hits.sum() / n.sum()

@@ -39,7 +39,9 @@ def person_in(name: str) -> str | None:
 
 
 def is_of_time(name: str) -> bool:
-    words = "|".join(word for word in "|".join(_TIME_WORDS.values()).split("|") if len(word) > 1)
+    """Whether it has a stage, or a number after a word of time. One letter is not enough."""
+    spellings = "|".join(_TIME_WORDS.values()).split("|")
+    words = "|".join(word for word in spellings if len(word) > 1)
     return bool(re.search(rf"(?i)(?<![a-z])(({words})[-_ ]?\d+|({_STAGE})(?![a-z]))", name))
 
 
@@ -75,7 +77,8 @@ def are_people(paths: Sequence[PurePosixPath]) -> bool:
     # AB_easy, AB_hard, CD_easy and CD_hard are two people.
     halves = [re.split(r"[-_ ]", stem, maxsplit=1) for stem in stems]
     halves = [pair for pair in halves if len(pair) == 2]
-    firsts, seconds = (Counter(pair[side] for pair in halves) for side in (0, 1))
+    firsts = Counter(first for first, _ in halves)
+    seconds = Counter(second for _, second in halves)
     return not any(firsts[first] > 1 and seconds[second] > 1 for first, second in halves)
 
 
@@ -103,36 +106,17 @@ def question_about(paths: Sequence[PurePosixPath]) -> str:
 
 
 def _pattern_for(paths: Sequence[PurePosixPath]) -> str | None:
-    """A pattern whose fields are named by the words before the parts that differ."""
+    """A pattern to propose, with a field or a * for each part in which the names differ."""
     split = [_PARTS.split(path.name) for path in paths]
     if len(set(map(len, split))) > 1:
         return None
     parts = split[0].copy()
     differing = [n for n, cells in enumerate(zip(*split, strict=True)) if len(set(cells)) > 1]
-    named: dict[str, int] = {}
-    for position in differing:
-        name = _field_at(parts, position)
-        if name:
-            named.setdefault(name, position)
-    unnamed = [position for position in differing if position not in named.values()]
-    words = [
-        n for n in unnamed if parts[n].isalpha() and not re.fullmatch(_MONTH, parts[n].lower())
-    ]
-    people = [n for n in range(len(parts)) if _field_at(parts, n) == "subject"]
     has_folders = len({path.parent for path in paths}) > 1
-    if "subject" not in named and (words or people):
-        named["subject"] = (words or people)[0]
-    unnamed = [position for position in unnamed if position not in named.values()]
-    if set(named) <= {"subject"} and len(unnamed) == 1:
-        position = unnamed.pop()
-        if len(parts[position]) > _LONGEST_NUMBER and parts[position].isdecimal():
-            return None  # a time of day, which says nothing of whose file it is
-        named["session" if parts[position].isdecimal() else "task"] = position
-    if "subject" not in named and unnamed and not has_folders and parts[1].isalpha():
-        named["subject"] = 1
-    if not named or ("subject" not in named and has_folders and set(named) == {"task"}):
+    named = _name_parts(parts, differing, has_folders)
+    if not named or (has_folders and set(named) == {"task"}):
         return None
-    for position in unnamed:
+    for position in differing:
         parts[position] = "*"
     for name, position in named.items():
         parts[position] = f"{{{name}}}"
@@ -144,6 +128,37 @@ def _pattern_for(paths: Sequence[PurePosixPath]) -> str | None:
     except InputError:
         return None
     return text if all(pattern.match(str(path)) for path in paths) else None
+
+
+def _name_parts(parts: list[str], differing: list[int], has_folders: bool) -> dict[str, int]:
+    """The position of each field among a name's parts. An unclear name has none."""
+    # First by the word before a number, as in "day3".
+    named: dict[str, int] = {}
+    for position in differing:
+        name = _field_at(parts, position)
+        if name:
+            named.setdefault(name, position)
+    unnamed = [position for position in differing if position not in named.values()]
+
+    # Failing that, the subject is a word that differs, or a person's number that does not.
+    words = [
+        n for n in unnamed if parts[n].isalpha() and not re.fullmatch(_MONTH, parts[n].lower())
+    ]
+    people = [n for n in range(len(parts)) if _field_at(parts, n) == "subject"]
+    if "subject" not in named and (words or people):
+        named["subject"] = (words or people)[0]
+    unnamed = [position for position in unnamed if position not in named.values()]
+
+    # If only one other part differs, it is the session or the task.
+    if set(named) <= {"subject"} and len(unnamed) == 1:
+        position = unnamed.pop()
+        if len(parts[position]) > _LONGEST_NUMBER and parts[position].isdecimal():
+            return {}  # a time of day, which says nothing of whose file it is
+        named["session" if parts[position].isdecimal() else "task"] = position
+    first_word = 1  # the parts begin with whatever stands before it
+    if "subject" not in named and unnamed and not has_folders and parts[first_word].isalpha():
+        named["subject"] = first_word
+    return named
 
 
 def _field_at(parts: list[str], position: int) -> str | None:

@@ -41,16 +41,19 @@ def choose_tables(files: Sequence[File], opener: Opener, inquiry: Inquiry) -> li
                 raise
             by_file[file] = []
     useful = {
-        file: [table for table in tables if file.named or _has_answers(table, opener.vocabulary)]
+        file: [
+            table for table in tables if file.named or _may_hold_trials(table, opener.vocabulary)
+        ]
         for file, tables in by_file.items()
     }
     if not any(useful.values()):  # then the user is asked about what there is
-        useful = (
-            by_file if any(by_file.values()) else {files[0]: _tables_of(files[0], opener, inquiry)}
-        )
+        useful = by_file
+    if not any(useful.values()):  # then the first file's own refusal is given
+        useful = {files[0]: _tables_of(files[0], opener, inquiry)}
     useful = _without_strays(useful, opener.vocabulary)
-    for file in (file for file, tables in useful.items() if not tables):
-        inquiry.not_read[file.key] = "a summary, or no trials"
+    for file, tables in useful.items():
+        if not tables:
+            inquiry.not_read[file.key] = "a summary, or no trials"
     chosen = [table for tables in useful.values() for table in tables]
     for table in chosen:
         if is_summary(table.sheet) and "All Intensities" not in table.sheet.columns:
@@ -67,15 +70,13 @@ def _without_strays(
     """Beside files with answers, a few rows with none are a list of people or an aborted run."""
 
     def has_answers(table: Table) -> bool:
-        return _holds(table.sheet, *_OUTCOMES) or any(
-            map(vocabulary.is_answer, table.sheet.columns)
-        )
+        sheet = table.sheet
+        return _holds(sheet, *_OUTCOMES) or any(map(vocabulary.is_answer, sheet.columns))
 
     def is_stray(table: Table) -> bool:
-        is_short = len(table.sheet.table) < _FEWEST_TRIALS
-        return is_short and not (
-            table.file.named or _holds(table.sheet, *TALLIES) or has_answers(table)
-        )
+        if table.file.named or len(table.sheet.table) >= _FEWEST_TRIALS:
+            return False
+        return not (_holds(table.sheet, *TALLIES) or has_answers(table))
 
     if not any(has_answers(table) for tables in by_file.values() for table in tables):
         return by_file
@@ -143,7 +144,7 @@ def _likeliest_variable(sheets: Sequence[Sheet], vocabulary: Vocabulary, inquiry
     return "+".join(sheet.title for sheet in twins)
 
 
-def _has_answers(table: Table, vocabulary: Vocabulary) -> bool:
+def _may_hold_trials(table: Table, vocabulary: Vocabulary) -> bool:
     sheet = table.sheet
     if is_summary(sheet):
         return False
