@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 
 import psychsim
 from psychsim import InputError
@@ -144,6 +145,25 @@ def test_a_retest_before_training_is_no_test_of_retention():
     phases = {"pre": 1.4, "retest": 1.4, "post": 0.7}
     trials = pd.concat([stage(threshold, 70, phase=name) for name, threshold in phases.items()])
     assert psychsim.analyze(trials, report=False).comparisons.comparison.tolist() == ["learned"]
+
+
+@pytest.mark.parametrize("has_level", [True, False])
+def test_retention_at_one_level_is_described_in_d_prime(has_level):
+    correct = {"pre": 60, "post": 85, "retention": 75}
+    rows = [
+        {"subject": subject, "phase": phase, "level": 1.0, "correct": trial < count + subject}
+        for subject in range(4)
+        for phase, count in correct.items()
+        for trial in range(100)
+    ]
+    trials = pd.DataFrame(rows) if has_level else pd.DataFrame(rows).drop(columns="level")
+    analysis = psychsim.analyze(trials, report=False)
+    row = analysis.comparisons.set_index("comparison").loc["retained"]
+    before, after = (2 * norm.ppf((count + np.arange(4) + 0.5) / 101).mean() for count in (85, 75))
+    assert row.d_prime_change == pytest.approx(after - before, abs=0.001)
+    assert row.ratio == pytest.approx(after / before, abs=0.001)
+    assert np.isnan(row.percent_improvement)
+    assert analysis.learning.retention.notna().tolist() == [has_level] * 4
 
 
 def test_d_prime_at_ceiling_is_said_to_hide_a_change():

@@ -40,9 +40,14 @@ def describe(question: Question, learners: Learners) -> Description:
         warned = [warned[0] | warned[1]]
     sizes = tuple(map(len, warned))
     count = sum(map(np.count_nonzero, warned))
+    has_thresholds = not learners.learning.series.one_level[question.all_rows].all()
     if question.kind == Kind.RETAINED:
-        return Description(sizes, count, _of_gains(samples, ends.retention, paired))
-    if not learners.learning.series.one_level[question.all_rows].all():
+        if has_thresholds:
+            return Description(sizes, count, _of_gains(samples, ends.retention, paired))
+        d_primes = np.array([ends.last.sensitivity.d_prime, ends.retention_d_prime])
+        effect = _of_d_primes(samples, d_primes, paired)
+        return Description(sizes, count, effect, d_prime_change=effect.test.mean)
+    if has_thresholds:
         effect = _of_gains(samples, ends.gain, paired)
         return Description(sizes, count, effect, _of_gains(samples, ends.trend, paired))
     d_primes = np.array([ends.first.sensitivity.d_prime, ends.last.sensitivity.d_prime])

@@ -31,6 +31,7 @@ class FirstAgainstLast:
     trend: FloatArray
     retention: FloatArray  # the gain from the last cell to a retention test
     retention_threshold: FloatArray
+    retention_d_prime: FloatArray
 
     @property
     def warned(self) -> BoolArray:
@@ -54,10 +55,11 @@ def compare_ends(learning: Learning, limit: FloatArray, design: Design) -> First
     variance = _daily_variance(series, design, gain, standard_error**2)
     between_days = 1.96 * np.sqrt(variance * series.daily_share)
     later = segments.role == Role.RETENTION
-    retention, retention_threshold = np.full((2, len(gain)), np.nan)
+    retention, retention_threshold, retention_d_prime = np.full((3, len(gain)), np.nan)
     retested = segments.cells.series[later]
     retention[retested] = after[MEDIAN, retested] - log_threshold[MEDIAN, later]
     retention_threshold[retested] = shown_thresholds(segments.cells, design.levelled)[later]
+    retention_d_prime[retested] = segments.cells.sensitivity.d_prime[later]
     in_steps = series.trend.evidence_for_steps.sum() > _DECISIVE
     return FirstAgainstLast(
         first=segments.cells[first],
@@ -69,6 +71,7 @@ def compare_ends(learning: Learning, limit: FloatArray, design: Design) -> First
         trend=series.trend.stepwise if in_steps else series.trend.smooth,
         retention=retention,
         retention_threshold=retention_threshold,
+        retention_d_prime=retention_d_prime,
     )
 
 

@@ -40,7 +40,7 @@ def learning_table(learners: Learners) -> pd.DataFrame:
         columns["last_d_prime"] = ends.last.sensitivity.d_prime
     if not np.isnan(ends.retention).all():
         columns["retention_threshold"] = ends.retention_threshold
-        columns["retention"] = np.exp(ends.retention)
+        columns["retention"] = np.exp(ends.retention) if levelled else np.nan
     if series.curves.fitted.any():
         columns |= series.curves.columns()
     columns["trained"] = pd.array(series.trained, "Float64").astype("boolean")
