@@ -183,6 +183,15 @@ def test_reversal_means_and_median_reaction_times_are_reported(step_type, mean):
     assert "reversal_threshold" not in fitted(CLEAN)
 
 
+@pytest.mark.parametrize("harder", ["lower", "higher"])
+def test_the_reversals_of_linear_steps_get_an_arithmetic_mean_whichever_way_is_harder(harder):
+    levels = np.array([10, 8, 6, 4, 6, 8, 6, 4, 2, 4, 6, 8, 6, 4, 2, 4])
+    falls = np.diff(levels, append=2) < 0
+    trials = pd.DataFrame({"level": levels, "correct": falls if harder == "lower" else ~falls})
+    cells = fitted(trials, harder=harder, report=False)
+    assert cells.reversal_threshold.item() == pytest.approx(np.mean([2, 8, 2]))
+
+
 def test_a_table_that_arrow_holds_gives_the_same_thresholds():
     trials = CLEAN.assign(eye=np.resize(["left", "right"], len(CLEAN)))
     held = pd.concat([trials[:100], trials[100:]]).convert_dtypes(dtype_backend="pyarrow")

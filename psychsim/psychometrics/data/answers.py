@@ -1,7 +1,7 @@
 """What a table of trials, or of counts, says about each of its rows."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -35,11 +35,12 @@ class Answers:
     table: pd.DataFrame  # its index is each row's place in time
     level: FloatArray  # as `Function.strength` has it; signed for choice
     sums: Sums
+    is_reciprocal: bool = False  # whether `level` is, because higher levels are harder
 
     def __getitem__(self, rows: Any) -> Self:
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows
         sums = map_sums(self.sums, lambda values: values[rows])
-        return type(self)(self.design, self.table.iloc[rows], self.level[rows], sums)
+        return replace(self, table=self.table.iloc[rows], level=self.level[rows], sums=sums)
 
     @cached_property
     def series(self) -> IntArray:
@@ -55,7 +56,12 @@ class Answers:
         if self.counted or "chance" not in self.sums:  # only a curve of accuracy has a chance
             return Staircases(np.zeros(self.series[-1] + 1, bool), {})
         period = number(self.table, [c for c in ("block", *PERIODS) if c in self.table])
-        return find_staircases(self.series, period, self.level, self.sums["hits"])
+        hits = self.sums["hits"]
+        if not self.is_reciprocal:
+            return find_staircases(self.series, period, self.level, hits)
+        # Steps are judged in the levels that were shown. There, it is a miss that leads down.
+        shown = np.divide(1, self.level, out=np.zeros(len(hits)), where=self.level > 0)
+        return find_staircases(self.series, period, shown, 1 - hits)
 
     @property
     def adaptive(self) -> BoolArray:
@@ -125,7 +131,7 @@ def answers(table: pd.DataFrame, design: Design, function: Function) -> tuple[An
     if MISSING in table or too_late.any():
         cell = number(table, design.series + design.time)
         sums["missing"] = _count_missing(missing, usable, cell)
-    rows = Answers(design, table[kept], np.array(level), sums)
+    rows = Answers(design, table[kept], np.array(level), sums, function.harder == "higher")
     if not usable.all():
         rows = rows[usable]
     return rows, int(np.sum(~usable & ~missing))

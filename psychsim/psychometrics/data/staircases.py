@@ -89,7 +89,7 @@ def _mark_reversals(
 
 
 def reversal_mean(counts: Counts) -> Any:
-    """Each cell's. It is geometric, unless the steps are linear."""
+    """Each cell's, as a linear level. It is geometric, unless the steps are linear."""
     is_linear = counts.share("linear_reversals", "reversals") == 1
     arithmetic = counts.share("reversal_level", "reversals")
     geometric = np.exp(counts.share("log_reversal_level", "reversals"))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from psychsim.core.arrays import BoolArray, FloatArray, IntArray
+from psychsim.core.scales import from_linear
 from psychsim.psychometrics.data.counts import Counts
 from psychsim.psychometrics.data.records import Record
 from psychsim.psychometrics.data.staircases import reversal_mean
@@ -118,7 +119,7 @@ def _count_columns(counts: Counts, fit: CurveFit, quality: dict[str, FloatArray]
     if not fit.function.choice:
         columns["chance"] = fit.guess
     if "reversals" in counts.sums:
-        columns["reversal_threshold"] = fit.function.shown(reversal_mean(counts))
+        columns["reversal_threshold"] = from_linear(reversal_mean(counts), fit.function.scale)
     if "missing" in counts.sums:
         columns["n_missing"] = counts.total("missing").astype(np.int64)
     return pd.DataFrame(columns)
