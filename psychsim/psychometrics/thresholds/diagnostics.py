@@ -80,7 +80,7 @@ def measure_goodness_of_fit(counts: Counts, expected: FloatArray) -> dict[str, F
     middle = (_trials_below(counts, n) + n / 2) / total[counts.cell]
     bin_number = counts.cell * _MOST_BINS + (middle * bins).astype(int)
 
-    def by_bin(values: FloatArray) -> FloatArray:
+    def by_bin(values: FloatArray) -> Any:
         return np.bincount(bin_number, values, _MOST_BINS * len(total)).reshape(-1, _MOST_BINS)
 
     def log_ratio(observed: FloatArray, predicted: FloatArray) -> FloatArray:
