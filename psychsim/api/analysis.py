@@ -149,7 +149,8 @@ def analyze(
         columns: The data's column for each field that psychsim cannot find, which is `--map`.
         where: The rows to keep, as in `{"condition": [1, 2], "rt": ">0.2"}`.
         right: The response code that means right.
-        chance: The guess rate, or `"yes_no"`. By default it is taken from the data.
+        chance: The guess rate, `"yes_no"`, or an assumed false-alarm rate as in `"yes_no:0.02"`.
+            By default it is taken from the data.
         harder: `"lower"`, or `"higher"` if larger levels are the harder ones.
         equivalence: A ratio nearer to 1 than this counts as no change.
         missing: `"drop"` leaves out trials with no answer, and `"error"` scores them as wrong.

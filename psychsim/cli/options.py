@@ -59,7 +59,11 @@ Right = Annotated[
 ]
 Chance = Annotated[
     str | None,
-    Option(metavar="P", help="The guess rate, as in 0.25 or 1/3; or yes_no. Default: by the data."),
+    Option(
+        metavar="P",
+        help="The guess rate, as in 0.25 or 1/3; yes_no; or yes_no:0.02 for assumed false "
+        "alarms. Default: by the data.",
+    ),
 ]
 Missing = Annotated[
     str,

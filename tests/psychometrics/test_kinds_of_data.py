@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from observers import Observers
+from scipy.stats import norm
 from support import answered, design, succeed, weibull
 
 import psychsim
@@ -198,3 +199,12 @@ def test_a_table_that_arrow_holds_gives_the_same_thresholds():
     before = held.copy()
     np.testing.assert_allclose(fitted(held).threshold, fitted(trials).threshold)
     pd.testing.assert_frame_equal(held, before)
+
+
+@pytest.mark.parametrize("rate", [0.02, 0.1, 0.25])
+def test_a_declared_false_alarm_rate_gives_the_d_prime_of_detection(rate):
+    counts = pd.DataFrame({"level": [1, 2, 4], "n_correct": [400, 700, 1000], "n_trials": 1000})
+    result = psychsim.analyze(counts, chance=f"yes_no:{rate}", report=False, workers=1)
+    assert result.thresholds.chance.item() == pytest.approx(rate)
+    expected = norm.ppf(0.7) - norm.ppf(rate)
+    assert result.thresholds.d_prime.item() == pytest.approx(expected, abs=0.005)

@@ -224,7 +224,8 @@ def _complete_yes_no(
     if not (is_yes_no & (side < 0)).any() and is_yes_no.all():
         raise InputError(
             "A yes/no task needs catch trials, at level 0 or with the side absent. If there were "
-            f"none, give the false-alarm rate that you expect, as in {argument('chance', 0.02)}."
+            "none, give the false-alarm rate that you expect, as in "
+            f"{argument('chance', 'yes_no:0.02')}."
         )
     return side, right, correct
 

@@ -28,7 +28,6 @@ _COLUMNS = [
     "contrast", "measure", "value", "low", "high", "p", "p_corrected", "holds", "n",
     "shows", "standard_error", "df", "exploratory", "warning",
 ]  # fmt: skip
-_TWO_SIDED = ("change", "different")
 
 
 class Scores(NamedTuple):
@@ -156,9 +155,7 @@ def _test(
     equivalence: float,
 ) -> Tested:
     contrast = plan.contrasts[name]
-    measure = MEASURES[plan.measure_of(contrast)]
-    size = (contrast.within or equivalence) if contrast.has_margin else contrast.by
-    requirements = contrast.requirements(measure.tested(size) if size else 0, control_gain=0)
+    requirements = plan.find_requirements(name, equivalence)
     columns = [covariates[column] for column in contrast.adjust if column != BASELINE]
     matrix = np.hstack(columns) if columns else None
     results = [
@@ -166,7 +163,7 @@ def _test(
         for each in requirements
     ]
     estimate = results[0].estimate
-    if contrast.shows in _TWO_SIDED:
+    if contrast.is_two_sided:
         p = estimate.p
     else:  # all must hold, so the largest p value is that of the whole claim (intersection-union)
         p_values = [

@@ -100,7 +100,7 @@ def fit_cells(function: Function, counts: Counts, series: IntArray, levelled: bo
         opens_series=np.diff(series, prepend=-1) > 0,
         fit=with_dispersion(fit, counts, series),
         counted=_count_columns(counts, fit, quality),
-        sensitivity=sensitivity_of(counts, fit.guess),
+        sensitivity=sensitivity_of(counts, fit.guess, function.is_detection),
         easiest=counts.level[last_rows],
         has_one_level=counts.total(shown.astype(float)) == 1,
         hit_rate=hit_rate,
@@ -134,7 +134,9 @@ def _detection_columns(counts: Counts, fit: CurveFit) -> dict[str, Any]:
         z[side] = z_score(counts.total(f"correct_{side}"), counts.total(f"shown_{side}"))[0]
     # A false alarm is an error on the left, so z(false alarms) is -z["left"].
     has_over_two_answers = (fit.guess < 0.5) & (counts.total("catch") == 0)
-    from_accuracy = d_prime(counts.total("correct"), counts.total("scored"), fit.guess)
+    from_accuracy = d_prime(
+        counts.total("correct"), counts.total("scored"), fit.guess, fit.function.is_detection
+    )
     columns["d_prime"] = np.where(has_over_two_answers, from_accuracy, z["right"] + z["left"])
     columns["criterion"] = (z["left"] - z["right"]) / 2
     return columns

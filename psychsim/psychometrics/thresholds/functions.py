@@ -29,6 +29,7 @@ _HEADROOM = 0.9  # the share of the way from 1 down to the criterion that lapses
 _CERTAIN = 1e-12  # no probability comes nearer to 0 or 1, so that its logarithm is finite
 _FLAT = 30.0  # beyond ± this, every link has levelled off
 _BISECTIONS = 45  # which narrow that range to about twelve decimals
+_FALSE_ALARMS = "yes_no:"  # before a share, it says that this is a false-alarm rate
 _CHOICE = argument("measure", "choice")
 
 
@@ -49,6 +50,7 @@ class Function:
     scale: str
     harder: str = "lower"
     chance: float | str | None = None  # a share, "yes_no", or None to go by the data
+    is_detection: bool = False  # whether that share was declared to be a false-alarm rate
 
     @property
     def choice(self) -> bool:
@@ -126,7 +128,8 @@ def choose_function(
         )
     if chance is not None and measure == "choice":
         raise InputError(f"{argument('chance')} is for accuracy. Remove it, or {_CHOICE}.")
-    return Function(name, criterion, measure, scale, harder, _read_chance(chance))
+    is_detection = str(chance).startswith(_FALSE_ALARMS)
+    return Function(name, criterion, measure, scale, harder, _read_chance(chance), is_detection)
 
 
 def _check_known(option: str, given: str, known: tuple[str, ...]) -> None:
@@ -138,12 +141,13 @@ def _read_chance(given: float | str | None) -> float | str | None:
     if given is None or given == "yes_no":
         return given
     try:
-        share = float(Fraction(str(given)))
+        share = float(Fraction(str(given).removeprefix(_FALSE_ALARMS)))
     except (ValueError, ZeroDivisionError):
         share = math.nan
     if not 0 <= share < 1:
         raise InputError(
-            f"{argument('chance', given)}: give a share below 1, such as 0.25 or 1/3, or yes_no."
+            f"{argument('chance', given)}: give a share below 1, such as 0.25 or 1/3; or yes_no; "
+            "or a false-alarm rate, as in yes_no:0.02."
         )
     return share
 

@@ -24,25 +24,26 @@ def z_score(hits: Any, n: Any) -> tuple[FloatArray, FloatArray]:
 
 
 @cache
-def _accuracies(chance: float) -> FloatArray:
+def _accuracies(chance: float, is_detection: bool) -> FloatArray:
     """P(correct) at each of _D_PRIMES, for an unbiased observer."""
+    is_one_in_m = chance >= 0.01 and abs(1 / chance - round(1 / chance)) <= 0.05
+    if is_detection or not is_one_in_m:  # then chance is a false-alarm rate
+        return ndtr(_D_PRIMES + ndtri(max(chance, 0.005)))
     if chance == 0.5:
         return ndtr(_D_PRIMES / 2)  # as z(hits) - z(false alarms) would have it
-    if chance < 0.01 or abs(1 / chance - round(1 / chance)) > 0.05:  # a false-alarm rate
-        return ndtr(_D_PRIMES + ndtri(max(chance, 0.005)))
     # With m alternatives, it is the mean of Φ(noise + d′) ^ (m - 1) over normal noise.
     rivals = round(1 / chance) - 1
     noise, weights = np.polynomial.hermite_e.hermegauss(_NODES)
     return ndtr(noise + _D_PRIMES[:, None]) ** rivals @ weights / weights.sum()
 
 
-def d_prime(correct: Any, n: Any, chance: FloatArray) -> FloatArray:
+def d_prime(correct: Any, n: Any, chance: FloatArray, is_detection: bool) -> FloatArray:
     """From accuracy alone. With several alternatives, the largest noisy signal is chosen."""
     accuracy = (correct + 0.5) / (n + 1)
     d_primes = np.full(len(n), np.nan)
     for rate in np.unique(chance):
         cells = (chance == rate) & (n > 0)
-        d_primes[cells] = np.interp(accuracy[cells], _accuracies(rate), _D_PRIMES)
+        d_primes[cells] = np.interp(accuracy[cells], _accuracies(rate, is_detection), _D_PRIMES)
     return d_primes
 
 
@@ -56,7 +57,7 @@ class Sensitivity(Record):
     bias_error: FloatArray
 
 
-def sensitivity_of(counts: Counts, chance: FloatArray) -> Sensitivity:
+def sensitivity_of(counts: Counts, chance: FloatArray, is_detection: bool) -> Sensitivity:
     sided = counts.total("shown_left") + counts.total("shown_right") > 0
 
     def z_on(side: str, key: str) -> tuple[FloatArray, FloatArray]:
@@ -73,9 +74,9 @@ def sensitivity_of(counts: Counts, chance: FloatArray) -> Sensitivity:
     hits = counts.total("hits")
     trials = counts.total("n")
     hits_error = np.sqrt((hits + 0.5) * (trials - hits + 0.5) / (trials + 1))
-    unsided = d_prime(hits, trials, chance)
-    low = d_prime(hits - hits_error / 2, trials, chance)
-    high = d_prime(hits + hits_error / 2, trials, chance)
+    unsided = d_prime(hits, trials, chance, is_detection)
+    low = d_prime(hits - hits_error / 2, trials, chance, is_detection)
+    high = d_prime(hits + hits_error / 2, trials, chance, is_detection)
 
     detects = counts.total("catch") > 0
     return Sensitivity(
