@@ -35,10 +35,12 @@ class Scores(Result, Scoreboard):
     """
 
     _experiments: list[Experiment]
-    _subtitle: str
+    _subjects: int
+    _seed: int
 
     kind = "findings"
     tables = ("findings", "summary", "conditions")
+    files = ("report.html", "methods.md")
 
     @property
     def notes(self) -> list[str]:
@@ -66,7 +68,7 @@ class Scores(Result, Scoreboard):
         for each in self._experiments:
             if each.protocol:
                 write(_saved_as(each), as_yaml(each.protocol))
-        write_findings(self, self._experiments, self._subtitle, write)
+        write_findings(self, self._experiments, self._subjects, self._seed, write)
 
 
 def _saved_as(each: Experiment) -> str:
@@ -144,7 +146,6 @@ def score_findings(
     names += map(_saved_as, experiments)
     with Scores.saving(out, overwrite, *names) as save:
         plain = score(experiments, declared, workers, scheduler, progress)
-        subtitle = f"{subjects:,} subjects a group, seed {seed}"
-        scores = Scores(**vars(plain), _experiments=experiments, _subtitle=subtitle)
+        scores = Scores(**vars(plain), _experiments=experiments, _subjects=subjects, _seed=seed)
         save(scores)
     return scores

@@ -13,7 +13,8 @@ from psychsim.findings.scoring import Scoreboard
 from psychsim.findings.sizes import SIZES
 from psychsim.report.drawing import Plate
 from psychsim.report.findings_figures import finding_figure, matrix, sizes_figure
-from psychsim.report.html import Write, html, pictures
+from psychsim.report.findings_text import describe_findings
+from psychsim.report.html import Write, html, pictures, write_methods
 
 _SIZES_CAPTION = (
     "Each model's mean change, with its 95% interval, beside the change that people showed. "
@@ -32,7 +33,8 @@ def _rows(table: pd.DataFrame, finding: str) -> pd.DataFrame:
 def finding_plates(scores: Scoreboard, experiments: list[Experiment]) -> Iterator[Plate]:
     models = list(dict.fromkeys(each.model.name for each in experiments))
     for name, finding in {each.name: each.finding for each in experiments}.items():
-        contrasts, conditions = (_rows(own, name) for own in (scores.findings, scores.conditions))
+        contrasts = _rows(scores.findings, name)
+        conditions = _rows(scores.conditions, name)
         if contrasts["value"].notna().any():
             draw = partial(finding_figure, finding, contrasts, conditions, models)
             yield Plate(file_name(name), name, "", draw)
@@ -42,23 +44,34 @@ def finding_plates(scores: Scoreboard, experiments: list[Experiment]) -> Iterato
 
 
 def write_findings(
-    scores: Scoreboard, experiments: list[Experiment], subtitle: str, write: Write
+    scores: Scoreboard, experiments: list[Experiment], subjects: int, seed: int, write: Write
 ) -> None:
-    drawn = {own["title"]: own for own in pictures(finding_plates(scores, experiments), write)}
+    drawn = {each["title"]: each for each in pictures(finding_plates(scores, experiments), write)}
     sections: dict[str, dict[str, Any]] = {}
     for each in experiments:
-        section = sections.setdefault(each.name, {"finding": each.finding, "remarks": {}})
-        section["remarks"][each.model.name] = [each.refusal] if each.refusal else ignored(each)
-        section["rows"] = (
-            _rows(scores.findings, each.name).dropna(subset="value").to_dict("records")
-        )
-        sized = _rows(scores.conditions, each.name).dropna(subset="people")
-        section["sizes"] = sized.to_dict("records")
-        section["picture"] = drawn.get(each.name)
+        if each.name not in sections:
+            contrasts = _rows(scores.findings, each.name).dropna(subset="value")
+            sizes = _rows(scores.conditions, each.name).dropna(subset="people")
+            sections[each.name] = {
+                "finding": each.finding,
+                "picture": drawn.get(each.name),
+                "rows": contrasts.to_dict("records"),
+                "sizes": sizes.to_dict("records"),
+                "remarks": {},
+            }
+        remarks = [each.refusal] if each.refusal else ignored(each)
+        sections[each.name]["remarks"][each.model.name] = remarks
+    methods = describe_findings(experiments, subjects, seed)
     page = html(
-        "findings", name="Human findings", subtitle=subtitle,
+        "findings",
+        name="Human findings",
+        subtitle=f"{subjects:,} subjects a group, seed {seed}",
         conclusions=only(Weight.CONCLUSION, scores.messages),
         cautions=only(Weight.WARNING, scores.messages),
-        matrix=matrix(scores.summary), sections=sections, sizes=drawn.get(SIZES),
-    )  # fmt: skip
+        matrix=matrix(scores.summary),
+        sections=sections,
+        sizes=drawn.get(SIZES),
+        methods=methods,
+    )
     write("report.html", page)
+    write_methods(methods, write)

@@ -1,255 +1,254 @@
-"""The paragraphs that state what was done, built from the settings that did it."""
+"""The paragraphs of a methods section on the fits and the plan, built from their settings."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+import math
+from collections.abc import Iterator, Mapping
 
-import pandas as pd
-from ruamel.yaml import YAML, YAMLError
+import numpy as np
 
-from psychsim import __version__
 from psychsim.core.measures import MEASURES
-from psychsim.core.plan import BASELINE, Exclusions, Plan, Selection
+from psychsim.core.plan import BASELINE, Condition, Contrast, Exclusions, Plan, Selection
 from psychsim.psychometrics.analysis import Results
 from psychsim.psychometrics.group.estimate import ALPHA
-from psychsim.psychometrics.group.learners import Absence, Learners
-from psychsim.psychometrics.group.plan_conclusions import (
-    describe_claim,
-    describe_quantity,
-    name_score,
-    quote_conditions,
-)
+from psychsim.psychometrics.group.plan_conclusions import quote_conditions
 from psychsim.psychometrics.group.verdicts import EQUIVALENCE
-from psychsim.psychometrics.learning.stages import PART_TRIALS, Basis
-from psychsim.psychometrics.subjects import Method
+from psychsim.psychometrics.group.wording import count, noun, sentence
+from psychsim.psychometrics.thresholds.functions import Function, choose_function
 from psychsim.psychometrics.thresholds.posterior import JND_PRIOR, SLOPE_PRIOR
-from psychsim.report.study_text import (
-    UNKNOWN_METHOD,
-    describe_cells,
-    describe_observers,
-    describe_protocol,
+from psychsim.report.phrases import SOFTWARE, listed, named, percent, quoted
+from psychsim.report.verdict_text import RUN_IN, describe_verdicts
+
+_SCALES = {"linear": "", "log10": " in log units", "db": " in dB", "db10": " in dB"}
+_DEFAULT_STAGES = (
+    "Unless a condition names them, the stages are the pretest and the posttest where there are "
+    "such, or else whole sessions, or else equal parts of a lone session."
 )
-from psychsim.study import Study
-
-_CLAIMS = {
-    "gain": "a gain", "loss": "a loss", "change": "a change", "more": "a larger value",
-    "different": "a different value", "no change": "no change", "as much": "an equivalent value",
-    "no gain": "no gain",
-}  # fmt: skip
-_STAGES = {
-    Basis.TESTS: "the pretest and the posttest",
-    Basis.SESSIONS: "whole sessions",
-    Basis.PARTS: f"up to 10 equal parts of the session, of about {PART_TRIALS} trials or a third",
-}
 
 
-def describe_study(study: Study, cells: pd.DataFrame) -> list[str]:
-    """What the data show of the study, and what the protocols of its runs say."""
-    paragraphs = [describe_cells(cells, study.design)]
-    if len(study.log.human):
-        paragraphs.append(UNKNOWN_METHOD)
-    for run in study.log.runs:
-        path = run.path / "protocol.yaml" if run.path else None
-        text = path.read_text("utf-8", "replace") if path and path.exists() else ""
-        # A file that was edited since the run may no longer be a protocol.
-        with suppress(YAMLError, LookupError, TypeError, ValueError, AttributeError):
-            protocol = YAML(typ="safe").load(run.info.get("protocol", text))
-            paragraphs += [*describe_protocol(protocol), describe_observers(protocol)]
-    return list(dict.fromkeys(paragraphs))
-
-
-def methods(results: Results, missing: str, has_misses: bool) -> list[str]:
+def describe_analysis(results: Results, missing: str, has_misses: bool) -> list[str]:
+    """`missing` is what was done with the trials that have no answer."""
     method = results.method
-    measuring = [_d_prime() if results.on_d_prime else _fits(method)]
+    measuring = [_describe_d_prime(results) if results.on_d_prime else _describe_fits(results)]
     if has_misses:
         treatment = "left out" if missing == "drop" else "counted as errors"
         measuring.append(f"Trials with no answer were {treatment}.")
+    if results.unusable:
+        measuring.append(
+            f"The fits left out {count(results.unusable, 'trial')} that could not be scored."
+        )
     if method.plan:
-        measuring += _exclusions(method.plan.exclude)
-    paragraphs = [
-        measuring,
-        list(_planned(method.plan, results)) if method.plan and results.contrasts else [],
-        [*_verdicts(results), f"The software was psychsim {__version__}."],
-    ]
+        measuring += _describe_exclusions(method.plan.exclude)
+    paragraphs = [measuring]
+    if method.plan and results.scored:
+        spans = {name: remarks.span for name, remarks in results.scored.remarks.items()}
+        conditions = _describe_conditions(method.plan, spans)
+        contrasts = _describe_contrasts(method.plan, method.function, method.equivalence)
+        paragraphs += [[*conditions, *contrasts], list(_describe_tests(method.plan, ALPHA))]
+    paragraphs += [*describe_verdicts(results), [SOFTWARE]]
     return [" ".join(sentences) for sentences in paragraphs if sentences]
 
 
-def _d_prime() -> str:
-    return (
-        "Each subject met one level, so performance was measured as d′, with half a trial added "
-        "to each count. With two answers it is z(hits) − z(false alarms). With more, or where the "
-        "sides are not known, it is the d′ of an unbiased observer with that accuracy."
-    )
-
-
-def _exclusions(rules: Exclusions) -> Iterator[str]:
-    limits = []
-    if rules.accuracy_below is not None:
-        limits.append(f"their accuracy was below {rules.accuracy_below:.4g}")
-    if rules.threshold_above is not None:
-        limits.append(f"their threshold was above {rules.threshold_above:.4g}")
-    if limits:
-        yield f"A subject was left out of a test if {' or '.join(limits)} in either of its stages."
-
-
-def _selection(selection: Selection) -> str:
-    return ", ".join(
-        f"{column} {' or '.join(map(str, values))}" for column, values in selection.items()
-    )
-
-
 def describe_plan(plan: Plan, with_contrasts: bool, alpha: float) -> Iterator[str]:
-    """Before there are any data."""
-    yield from _exclusions(plan.exclude)
-    if not with_contrasts:
-        return
-    yield from _conditions(plan)
-    for name, contrast in plan.contrasts.items():
-        kind = "exploratory" if contrast.exploratory else "planned"
-        measure = plan.measure_of(contrast)
-        is_change = plan.conditions[contrast.of[0]].is_change
-        score = name_score(measure, MEASURES[measure].name, is_change)
-        text = f'The {kind} contrast "{name}" measured {score}, and predicted that '
-        text += f"{quote_conditions(contrast.of)} shows {_CLAIMS[contrast.shows]}"
-        if contrast.against:
-            text += f", against {quote_conditions(contrast.against)}"
-        if contrast.by:
-            text += f", by at least {contrast.by:g}"
-        if contrast.has_margin:
-            text += f", with a margin of {contrast.within or EQUIVALENCE:g}"
-        if contrast.adjust:
-            text += f", adjusted for {' and '.join(contrast.adjust)}"
-        yield f"{text}."
-    yield from _tests(plan, alpha)
+    """Before there are any data, in the words that the analysis will use."""
+    yield from _describe_exclusions(plan.exclude)
+    if with_contrasts:
+        yield from _describe_conditions(plan, {})
+        yield from _describe_contrasts(plan, choose_function(), EQUIVALENCE)
+        yield from _describe_tests(plan, alpha)
 
 
-def _conditions(plan: Plan) -> Iterator[str]:
-    for name, condition in plan.conditions.items():
-        usual = {"before": "the first stage", "after": "the last stage", "at": "all trials"}
-        stages = [_selection(stage or {}) or usual[key] for key, stage in condition.stages.items()]
-        when = f"from {' to '.join(stages)}" if condition.is_change else f"over {stages[0]}"
-        trials = _selection(condition.selection) or "every subject and task"
-        yield f'The condition "{name}" was {trials}, {when}.'
-
-
-def _planned(plan: Plan, results: Results) -> Iterator[str]:
-    yield from _conditions(plan)
-    for tested in results.contrasts:
-        kind = "exploratory" if tested.contrast.exploratory else "planned"
-        quantity = describe_quantity(tested, plan, results.method.function)
-        claim = describe_claim(tested)
-        yield f'The {kind} contrast "{tested.name}" tested whether {quantity} was {claim}.'
-    yield from _tests(plan)
-
-
-def _tests(plan: Plan, alpha: float = ALPHA) -> Iterator[str]:
-    yield (
-        "Each stage was fitted alone, and a subject's tasks were averaged. Ratios were tested as "
-        "logarithms, by t tests with the subject as the unit: paired where conditions shared "
-        "subjects, and otherwise by Welch's method. A claim with one bound was tested one-sided at "
-        f"{alpha * 100:g}%, one with two by two such tests, and one of any difference two-sided. "
-        "Holm's correction spanned the planned contrasts."
-    )
-    if any(contrast.adjust for contrast in plan.contrasts.values()):
-        yield "Covariates were entered in a linear model, with HC3 standard errors."
-    if any(BASELINE in contrast.adjust for contrast in plan.contrasts.values()):
-        yield "The baseline was each subject's own value in the earlier stage."
-
-
-def _verdicts(results: Results) -> Iterator[str]:
-    learners = results.learners
-    if results.differences:
-        yield "The observer's conditions were compared by a z test of the means of their cells."
-    if learners is None or (learners.absence != Absence.NONE).all():
-        return
-    yield from _stages(learners, results.on_d_prime)
-    if results.method.design.one_observer:
-        yield (
-            "Its interval comes from the stages' standard errors or, from four stages on, from "
-            "their scatter about the line if that is wider. With fewer, it leaves out variation "
-            "between days."
-        )
-    else:
-        yield (
-            "Changes were compared with 0 by one-sample t tests, within subjects by paired tests, "
-            "and between groups by Welch's tests, two-sided and with the subject as the unit."
-        )
-    if any(comparison.test.between_people for comparison in results.comparisons):
-        yield (
-            "A verdict between groups also needed the agreement of a regression of the posttest on "
-            "group and pretest, with HC3 errors; or, without a pretest, of the last stage alone."
-        )
-    equivalence = results.method.equivalence
-    margin = (
-        f"{equivalence - 1:.0%} of the first d′"
-        if results.on_d_prime
-        else f"a ratio of {equivalence:g}"
-    )
-    yield (
-        f"Equivalence means two one-sided tests at 5% against {margin}. Verdicts are not corrected "
-        "for their number, but one that Holm's correction within its kind would undo says so."
-    )
-    if not results.on_d_prime and not results.method.function.choice:
-        yield (
-            "Where the slope or the lapse rate changed (p < 0.025), a verdict also needed the "
-            "agreement of the points 30% and 70% of the way from chance to perfect."
-        )
-
-
-def _stages(learners: Learners, on_d_prime: bool) -> Iterator[str]:
-    schedule = learners.learning.series.schedule
-    bases = set(schedule.basis[learners.absence == Absence.NONE])
-    quantity = "d′" if on_d_prime else "the log threshold"
-    stages = " or ".join(words for basis, words in _STAGES.items() if basis in bases)
-    yield f"For the verdicts, the stages were {stages}."
-    if schedule.run_in.any():
-        yield (
-            "Where a staircase did not start each stage at the same level, each session's trials "
-            "up to its sixth error, and at most half of them, were left out."
-        )
-    if (learners.absence == Absence.AT_FLOOR).any():
-        yield (
-            "Subjects were left out if they were at floor in every stage, or in a stage whose "
-            "easiest level was over twice their best threshold."
-        )
-    if learners.lacks_stage.any():
-        yield "Subjects who lacked the first or the last stage were left out."
-    yield (
-        f"Each stage was measured alone. A subject's change is that of {quantity} from the first "
-        "stage to the last, along the least-squares line through all of them."
+def _describe_d_prime(results: Results) -> str:
+    reason = "Each subject met only one level of a task"
+    if not results.method.design.levelled:
+        reason = "The data had no stimulus levels"
+    return (
+        f"{reason}, so performance was measured as d′, with half a trial added to each count. With "
+        "two answers it is z(hits) − z(false alarms). With more, or where the true answers are not "
+        "known, it is the d′ of an unbiased observer with the same accuracy."
     )
 
 
-def _fits(method: Method) -> str:
-    design = method.design
-    function = method.function
-    cells = f"each combination of {', '.join(design.by)}" if design.by else "all trials pooled"
+def _describe_fits(results: Results) -> str:
+    design = results.method.design
+    function = results.method.function
+    cells = f"for each {listed(design.by)}" if design.by else "over all trials"
     name = "Weibull" if function.name == "weibull" else f"cumulative {function.name}"
-    criterion = f"{function.criterion * 100:g}%"
+    criterion = percent(function.criterion)
     if function.choice:
         text = (
-            f"For {cells}, a {name} function of signed level, with a free lapse rate, was fitted "
-            "to the proportion of right responses. The point of subjective equality (PSE) is its "
-            "midpoint, and the threshold is the just-noticeable difference (JND): the distance "
-            f"from there to {criterion}. The JND's prior had a median of {JND_PRIOR[0]:g} times "
-            "the levels' SD. Where a likelihood-ratio test preferred it (p < 0.01), the curve's "
-            "two asymptotes were fitted apart, at the posterior's peak."
+            f'A {name} function of the signed level was fitted to the proportion of "right" '
+            f"answers {cells}, with a free lapse rate. The point of subjective equality (PSE) is "
+            "its midpoint, and the just-noticeable difference (JND) is the distance from there to "
+            f"{criterion}. The JND's prior had a median of {JND_PRIOR[0]:g} times the SD of the "
+            "levels. Where the function fitted badly and a likelihood-ratio test preferred it "
+            "(p < 0.01), its two asymptotes were fitted apart, at the posterior's peak."
         )
     else:
-        units = "level" if function.scale == "linear" else f"level in {function.scale} units"
-        units = f"the reciprocal of {units}" if function.harder == "higher" else units
-        guess = (
-            f"{function.chance:.3g}"
-            if isinstance(function.chance, float)
-            else "the task's chance (or, with catch trials, the false-alarm rate)"
-        )
+        level = f"the level{_SCALES[function.scale]}"
+        if function.harder == "higher":
+            level = f"the reciprocal of {level}"
+        sharing = ""
+        if design.time:
+            sharing = f"Fits that differed only in {listed(design.time, 'or')} shared a slope and a lapse rate. "
         text = (
-            f"For {cells}, a {name} function of {units}, with a guess rate of {guess}, was fitted "
-            "to accuracy. Cells that differ only in time shared a slope and a lapse rate. The "
-            f"threshold is the level at which the function reaches {criterion}, guesses and lapses "
-            f"included. The slope's prior had heavy tails and a median of {SLOPE_PRIOR[0]:g} in "
-            "Weibull terms, or more where the levels were very close."
+            f"A {name} function of {level} was fitted to the proportion correct {cells}. "
+            f"{_describe_guessing(results)} {sharing}The threshold is the level at which the "
+            f"function, with its guesses and lapses, reaches {criterion} correct. The slope had a "
+            f"heavy-tailed prior, whose median was a Weibull exponent of {SLOPE_PRIOR[0]:g}, or "
+            "more where the levels lay very close together."
         )
     return (
-        f"{text} Estimates are posterior medians, computed on a grid. Their central 95% intervals "
-        "allow for beta-binomial overdispersion."
+        f"{text} Estimates are posterior medians, computed on a grid. Their central 95% credible "
+        "intervals allow for beta-binomial overdispersion."
     )
+
+
+def _describe_guessing(results: Results) -> str:
+    rates = results.cells.fit.guess
+    if results.method.function.chance != "yes_no" and np.allclose(rates, rates[0]):
+        return f"The guess rate was {rates[0]:.3g}, and the lapse rate was free."
+    return (
+        "The guess rate was each task's chance level or, with catch trials, the subject's "
+        "false-alarm rate. The lapse rate was free."
+    )
+
+
+def _describe_exclusions(rules: Exclusions) -> Iterator[str]:
+    limits = []
+    if rules.accuracy_below is not None:
+        limits.append(f"their accuracy was below {percent(rules.accuracy_below)}")
+    if rules.threshold_above is not None:
+        limits.append(f"their threshold was above {rules.threshold_above:g}")
+    if limits:
+        yield f"A subject was left out of a test if {' or '.join(limits)} in a stage that it used."
+
+
+def _describe_conditions(plan: Plan, spans: Mapping[str, str]) -> Iterator[str]:
+    """`spans` has the stages that the analysis chose, by condition, once there are data."""
+    trials = []
+    by_span: dict[str, list[str]] = {}
+    needs_defaults = False
+    for name, condition in plan.conditions.items():
+        trials.append(f'"{name}" ({_name_trials(condition)})')
+        span = _name_span(condition)
+        unnamed = list(condition.stages.values()).count(None)
+        if unnamed == 2 and spans.get(name, "").startswith("from"):
+            span = spans[name]
+        elif unnamed:
+            needs_defaults = True
+        by_span.setdefault(span, []).append(name)
+    yield f"The plan had {count(len(trials), 'condition')}: {listed(trials)}."
+    for span, names in by_span.items():
+        if len(by_span) == 1:
+            yield f"{'Each' if len(names) > 1 else 'It'} was measured {span}."
+        else:
+            yield sentence(
+                f"{named('condition', names)} {'were' if len(names) > 1 else 'was'} measured {span}"
+            )
+    if needs_defaults:
+        yield _DEFAULT_STAGES
+
+
+def _name_trials(condition: Condition) -> str:
+    tasks = named("task", condition.tasks) if condition.tasks else "every task"
+    groups = named("group", condition.group) if condition.group else "every group"
+    if condition.where:
+        return f"{tasks} in {groups}, on trials with {_name_selection(condition.where)}"
+    return f"{tasks} in {groups}"
+
+
+def _name_span(condition: Condition) -> str:
+    if not condition.is_change:
+        return f"over {_name_selection(condition.at)}" if condition.at else "over all trials"
+    first = _name_selection(condition.before) if condition.before else "the first stage"
+    last = _name_selection(condition.after) if condition.after else "the last stage"
+    return f"from {first} to {last}"
+
+
+def _name_selection(selection: Selection) -> str:
+    """As in: phase "train" and day 1 or 2."""
+    parts = []
+    for column, values in selection.items():
+        shown = [quoted([value]) if isinstance(value, str) else str(value) for value in values]
+        parts.append(f"{column} {listed(shown, 'or')}")
+    return listed(parts)
+
+
+def _describe_contrasts(plan: Plan, function: Function, equivalence: float) -> Iterator[str]:
+    for name, contrast in plan.contrasts.items():
+        kind = "exploratory" if contrast.exploratory else "planned"
+        score = _name_score(plan.conditions[contrast.of[0]], function)
+        claim = _name_claim(contrast, plan.measure_of(contrast), equivalence)
+        if contrast.adjust:
+            claim += f", after adjustment for {listed(contrast.adjust)}"
+        yield f'The {kind} contrast "{name}" measured {score}, and tested whether {claim}.'
+        if contrast.against and contrast.shows in ("no change", "no gain"):
+            control = quote_conditions(contrast.against)
+            yield f"As its control, {control} had to show a gain, and a larger one."
+    if any(each.is_change and each.measure == "threshold" for each in plan.conditions.values()):
+        ratio = ("earlier", "later") if function.harder == "lower" else ("later", "earlier")
+        yield f"An improvement is the {ratio[0]} {noun('threshold', function)} divided by the {ratio[1]}."
+
+
+def _name_score(condition: Condition, function: Function) -> str:
+    name = noun(condition.measure, function)
+    if condition.measure == "exponential":
+        return "the Bayes factor for an exponential learning curve against a power law"
+    if not condition.is_change:
+        return f"the {name}"
+    if condition.measure == "threshold":
+        return f"the improvement of the {name}"
+    if MEASURES[condition.measure].ratio:
+        return f"the ratio of the earlier {name} to the later"
+    return f"the change in the {name} (later minus earlier)"
+
+
+def _name_claim(contrast: Contrast, measure_name: str, equivalence: float) -> str:
+    measure = MEASURES[measure_name]
+    size = (contrast.within or equivalence) if contrast.has_margin else contrast.by
+    required = contrast.requirements(measure.tested(size) if size else 0, control_gain=0)[0]
+    limits = {"above": required.above, "below": required.below}
+    bounds = [
+        f"{side} {measure.shown(limit):.4g}"
+        for side, limit in limits.items()
+        if math.isfinite(limit)
+    ]
+    where = " and ".join(bounds) or f"other than {measure.shown(0):g}"
+    value = f"its value in {quote_conditions(required.of)}"
+    if required.less:
+        operation = "divided by" if measure.ratio else "minus"
+        value += f", {operation} that in {quote_conditions(required.less)},"
+    return f"{value} was {where}"
+
+
+def _describe_tests(plan: Plan, alpha: float) -> Iterator[str]:
+    contrasts = list(plan.contrasts.values())
+    yield "Each stage of each task was measured alone, and a subject's tasks were then averaged."
+    if any(condition.is_change for condition in plan.conditions.values()):
+        yield RUN_IN
+    yield "A subject who lacked one of a contrast's stages, tasks or covariates was left out of it."
+    if any(MEASURES[plan.measure_of(contrast)].ratio for contrast in contrasts):
+        yield "Ratios were averaged and tested as logarithms."
+    unadjusted = [contrast for contrast in contrasts if not contrast.adjust]
+    if any(len(contrast.conditions) > 1 for contrast in unadjusted):
+        yield (
+            "The tests were t tests with the subject as the unit: paired where conditions shared "
+            "their subjects, and with Welch's degrees of freedom where they did not."
+        )
+    else:
+        yield "The tests were t tests with the subject as the unit."
+    if len(unadjusted) < len(contrasts):
+        yield "An adjusted contrast came from a linear model, with HC3 standard errors."
+    if any(BASELINE in contrast.adjust for contrast in contrasts):
+        yield "The baseline was each subject's own value in the earlier stage."
+
+    level = percent(alpha)
+    claims = {contrast.shows for contrast in contrasts}
+    if claims & {"gain", "loss", "more", "no gain"}:
+        yield f"A claim with a direction was tested one-sided at {level}."
+    if claims & {"change", "different"}:
+        yield f"A claim of a difference in either direction was tested two-sided at {level}."
+    if claims & {"no change", "as much"}:
+        yield f"A claim of equivalence was tested by two one-sided tests, each at {level}."
+    family = sum(not contrast.exploratory for contrast in contrasts)
+    if family > 1:
+        yield f"The p values of the {family} planned contrasts were corrected by Holm's method."

@@ -19,11 +19,12 @@ from psychsim.report.courses import course_plates, gain_plates, truth_table
 from psychsim.report.drawing import MOST, Key, Plate
 from psychsim.report.fits import fit_plates
 from psychsim.report.html import Write, html, pictures, write_methods
-from psychsim.report.methods import describe_study, methods
+from psychsim.report.methods import describe_analysis
 from psychsim.report.overview import Overview
 from psychsim.report.profiles import profile_plates
 from psychsim.report.stage_means import mean_curves, stage_means
 from psychsim.report.stimuli import stimulus_plates
+from psychsim.report.study_text import describe_study
 from psychsim.report.style import colours
 from psychsim.report.subjects import subject_plates
 from psychsim.study import Study
@@ -106,7 +107,7 @@ class Page:
             "comparisons": wording.comparison_table(tables.comparisons),
             "learning": wording.learning_table(tables.learning, design),
             "methods": describe_study(self.study, tables.thresholds)
-            + methods(self.results, self.study.missing, "n_missing" in tables.thresholds),
+            + describe_analysis(self.results, self.study.missing, "n_missing" in tables.thresholds),
             "notes": only(Weight.NOTE, self.messages),
             "protocols": [
                 (p.parent.name, p.read_text("utf-8", "replace")) for p in saved if p.exists()

@@ -4,206 +4,187 @@ They read a protocol as plain data with its defaults filled in, as a run saves i
 run is described without importing anyone's models.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
+from ruamel.yaml import YAML, YAMLError
 
 from psychsim.psychometrics.data.design import Design
 from psychsim.psychometrics.data.grouping import joined, number
-from psychsim.psychometrics.group.learners import list_names
-from psychsim.psychometrics.group.wording import count
+from psychsim.psychometrics.group.wording import count, sentence
+from psychsim.readers.log import Log
+from psychsim.report.phrases import Keys, bracket_keys, listed, named, quoted, spell_value
+from psychsim.report.schedule_text import describe_frozen_phases, describe_schedules
+from psychsim.report.stimulus_text import describe_tasks
+from psychsim.study import Study
 
-Keys = Mapping[str, Any]
 _MOST_GROUPS = 12  # that are described one by one
-_TRAITS = {"lapse": 0, "acuity": 1, "daily_variation": 0}  # with the values that do nothing
-_BEHAVIOURS = ("reaction_time", "confidence", "habits")
-_STEP_UNITS = {"db": " dB", "log": " log units", "lin": ""}
-_ORDERS = {"blocked": "in separate blocks", "roving": "roved", "alternating": "in turn"}
+# Each trait's name in a sentence, and the value at which it does nothing.
+_TRAITS = {
+    "lapse": ("the lapse rate", 0),
+    "acuity": ("acuity (a factor on the level seen)", 1),
+    "daily_variation": ("the log SD of acuity from day to day", 0),
+}
+_BEHAVIOURS = {
+    "reaction_time": "reaction times",
+    "confidence": "ratings of confidence",
+    "habits": "response habits",
+}
+_UNKNOWN_METHOD = (
+    "[The trials do not say who the subjects were, what was shown, how levels were chosen or what "
+    "feedback was given. Add those here.]"
+)
 
 
-def _listed(parts: Sequence[str]) -> str:
-    *others, last = parts
-    return f"{', '.join(others)} and {last}" if others else last
+def describe_study(study: Study, cells: pd.DataFrame) -> list[str]:
+    """What the data show of the study, and what the protocols of its runs say.
+
+    `cells` is thresholds.csv.
+    """
+    log = study.log
+    noun = "subject" if len(log.human) else "simulated subject"
+    paragraphs = [" ".join([*_describe_cells(cells, study.design, noun), *_describe_reading(log)])]
+    if len(log.human):
+        paragraphs.append(_UNKNOWN_METHOD)
+    for run in log.runs:
+        path = run.path / "protocol.yaml" if run.path else None
+        text = path.read_text("utf-8", "replace") if path and path.exists() else ""
+        try:
+            protocol = YAML(typ="safe").load(run.info.get("protocol", text))
+            paragraphs += [*describe_protocol(protocol), describe_observers(protocol)]
+        except (YAMLError, LookupError, TypeError, ValueError, AttributeError):  # it was edited
+            paragraphs.append("[A run's protocol could not be read. Describe its design here.]")
+    return list(dict.fromkeys(paragraphs))
 
 
-def _value(value: Any) -> str:
-    if isinstance(value, dict) and "distribution" in value:
-        shape = {
-            k: v for k, v in value.items() if k not in ("distribution", "posterior", "by_group")
-        }
-        return f"{value['distribution']} ({_settings(shape)})"
-    if isinstance(value, dict):
-        return f"({_settings(value)})"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_value, value))}]"
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+def describe_people(sizes: Mapping[str, int], noun: str = "subject") -> str:
+    """`sizes` is by group."""
+    total = count(sum(sizes.values()), noun)
+    if len(sizes) == 1:
+        return f"The data came from {total}."
+    if len(sizes) > _MOST_GROUPS:
+        return f"The data came from {total}, in {len(sizes):,} groups."
+    groups = listed(f'{size:,} in the group "{name}"' for name, size in sizes.items())
+    return f"The data came from {total}: {groups}."
 
 
-def _settings(keys: Keys, *skipped: str) -> str:
-    stated = {k: v for k, v in keys.items() if k not in skipped and v not in (None, {}, [])}
-    return ", ".join(f"{key.replace('_', ' ')} {_value(value)}" for key, value in stated.items())
+def _describe_cells(cells: pd.DataFrame, design: Design, noun: str) -> Iterator[str]:
+    trials = count(int(cells["n_trials"].sum()), "trial")
+    knows_people = bool(design.subject) and set(design.person) <= set(cells)
+    knows_tasks = set(design.tasks) <= set(cells)
+    if design.one_observer:
+        yield f"The data were {trials} from one {noun}."
+    elif knows_people:
+        person = pd.Series(number(cells, design.person), cells.index)
+        sizes = person.groupby(joined(cells, design.groups), sort=False).nunique()
+        yield describe_people(sizes.to_dict(), noun)
+        yield f"Each gave {_count_range(cells['n_trials'].groupby(person).sum(), 'trial')}."
+    else:
+        yield f"The data were {trials}, pooled over {noun}s."
+    if design.tasks and knows_tasks:
+        yield sentence(f"the data covered {named('task', joined(cells, design.tasks))}")
+    if "phase" in design.time and cells["phase"].nunique() > 1:
+        yield f"The phases were {quoted(cells['phase'].dropna())}."
+    if (design.one_observer or knows_people) and knows_tasks:
+        series = number(cells, [column for column in design.series if column in cells])
+        amounts = []
+        for period in "day", "session":
+            if period in design.time:
+                amounts.append(_count_range(cells[period].groupby(series).nunique(), period))
+        if "block" in design.time:  # whose numbers may restart
+            block = pd.Series(number(cells, design.time))
+            amounts.append(_count_range(block.groupby(series).nunique(), "block"))
+        if amounts:
+            yield f"A subject's trials of a task fell in {listed(amounts)}."
 
 
-def _part(noun: str, keys: Keys, *skipped: str) -> str:
-    settings = _settings(keys, "kind", *skipped)
-    return f"the {keys['kind']} {noun}" + (f" ({settings})" if settings else "")
+def _count_range(numbers: pd.Series, noun: str) -> str:
+    most = count(int(numbers.max()), noun)
+    return most if numbers.min() == numbers.max() else f"{int(numbers.min()):,} to {most}"
+
+
+def _describe_reading(log: Log) -> Iterator[str]:
+    """The rows that were left out before any analysis, and any change to the levels."""
+    rules = []
+    for column, wanted in log.where.items():
+        comparisons = [text for text in wanted if text.startswith(("<", ">", "!="))]
+        values = [text for text in wanted if text not in comparisons]
+        rules += [f"{column}{comparison}" for comparison in comparisons]
+        if values:
+            rules.append(f"{column}={listed(values, 'or')}")
+    if rules:
+        yield f"Only trials with {listed(rules)} were analysed."
+    dropped = [f"{rows:,} {reason}" for reason, rows in log.account.left_out.items()]
+    if dropped:
+        yield f"Some rows of the files were left out: {listed(dropped)}."
+    if log.reading and log.reading.pedestal:
+        yield f"A pedestal of {log.reading.pedestal:g} was subtracted from the levels."
 
 
 def describe_protocol(protocol: Keys) -> list[str]:
-    """The tasks, the schedule and the procedure."""
-    groups = list(protocol["groups"].items())[:_MOST_GROUPS]
-    tasks = [_task(name, keys) for name, keys in protocol["tasks"].items()]
-    schedules: dict[str, list[str]] = {}
-    for name, group in groups:
-        schedules.setdefault(" ".join(_schedule({**protocol, **group})), []).append(f'"{name}"')
-    paragraphs = [" ".join(tasks)]
-    for text, names in schedules.items():
-        who = f"the group{'s' if len(names) > 1 else ''} {_listed(names)}"
-        paragraphs.append(f"This was the schedule of {who}. {text}" if len(groups) > 1 else text)
+    """The stimuli, the schedule and the procedure, and then what only a simulation has."""
+    groups = {name: {**protocol, **keys} for name, keys in _first_groups(protocol).items()}
+    paragraphs = [describe_tasks(protocol["tasks"]), *describe_schedules(groups)]
     if len(protocol["groups"]) > _MOST_GROUPS:
         paragraphs.append(f"The protocol describes the groups after the first {_MOST_GROUPS}.")
-    return paragraphs
+    simulated = [*describe_frozen_phases(groups), *_describe_dropout(groups)]
+    if protocol.get("probe"):
+        simulated.append(
+            f"After each block, {count(protocol['probe'], 'extra trial')} of each task, with "
+            "learning switched off, measured the simulated subject's true threshold."
+        )
+    return [*paragraphs, " ".join(simulated)] if simulated else paragraphs
+
+
+def _first_groups(protocol: Keys) -> dict[str, Keys]:
+    return dict(list(protocol["groups"].items())[:_MOST_GROUPS])
+
+
+def _describe_dropout(groups: Mapping[str, Keys]) -> Iterator[str]:
+    chances = {name: keys.get("dropout", 0) for name, keys in groups.items()}
+    if not any(chances.values()):
+        return
+    probability = f"{max(chances.values()):g}"
+    if len(set(chances.values())) > 1:
+        probability = listed(f'{chance:g} in "{name}"' for name, chance in chances.items())
+    yield (
+        "Before each session after the first, a simulated subject dropped out with probability "
+        f"{probability}."
+    )
 
 
 def describe_observers(protocol: Keys) -> str:
     """The model of the simulated subjects, and where a group departs from it."""
-    sentences = [f"Subjects were simulated with seed {protocol['seed']}."]
-    groups = list(protocol["groups"].items())[:_MOST_GROUPS]
-    replaced = set.intersection(*(set(group) for _, group in groups))
-    shared = list(_observer({k: v for k, v in protocol.items() if k not in replaced}))
-    if shared:
-        sentences.append(f"They had {'; '.join(shared)}.")
-    for name, group in groups:
-        parts = list(_observer(group, replaces=True))
-        if parts:
-            sentences.append(f'The group "{name}" had its own: {"; ".join(parts)}.')
+    groups = _first_groups(protocol)
+    sentences = [f"Subjects were simulated with the random seed {protocol['seed']}."]
+    sentences += describe_variants(protocol, groups, "group")
     return " ".join(sentences)
 
 
-def _observer(keys: Keys, replaces: bool = False) -> Iterator[str]:
-    for part in (part for part in ("actor", "critic") if part in keys):
-        yield _part(part, keys[part])
-    for trait, idle in (_TRAITS | dict.fromkeys(_BEHAVIOURS, False)).items():
-        if trait in keys and (replaces or keys[trait] != idle):
-            yield _settings({trait: "off" if keys[trait] is False else keys[trait]})
+def describe_variants(protocol: Keys, variants: Mapping[str, Keys], noun: str) -> Iterator[str]:
+    """The model that some groups or rival models share, and then what each of them replaces."""
+    replaced_by_all = set.intersection(*map(set, variants.values()))
+    shared = {key: value for key, value in protocol.items() if key not in replaced_by_all}
+    yield from map(sentence, describe_model(shared))
+    for name, keys in variants.items():
+        clauses = describe_model(keys, with_idle=True)
+        if clauses:
+            yield f'In the {noun} "{name}", {listed(clauses)}.'
 
 
-def _task(name: str, keys: Keys) -> str:
-    alternatives = keys.get("alternatives", 2)
-    answers = (
-        "the answers yes and no" if alternatives == "yes_no" else f"{alternatives} alternatives"
-    )
-    title = "The task" if name == "all" else f'The task "{name}"'
-    return f"{title} had {answers}, and showed {_part('stimulus', keys, 'alternatives')}."
-
-
-def _schedule(protocol: Keys) -> Iterator[str]:
-    last_day = 0
-    for session in protocol["sessions"]:
-        first_day = session.get("day") or last_day + 1
-        last_day = first_day + session.get("repeat", 1) - 1
-        when = f"On day {first_day}"
-        if last_day > first_day:
-            when = f"On each of days {first_day} to {last_day}"
-        for index, phase in enumerate(session["phases"]):
-            yield from _phase("Then" if index else when, phase, list(protocol["tasks"]))
-    timing = protocol["timing"]
-    pace = " plus the reaction time" if timing.get("self_paced") else ""
-    yield f"A trial took {timing['trial']:g} s{pace}, and a break {timing['break']:g} s."
-    if protocol.get("dropout"):
-        yield f"Before each later session, a subject left with probability {protocol['dropout']:g}."
-
-
-def _phase(when: str, phase: Keys, all_tasks: list[str]) -> Iterator[str]:
-    tasks = list(dict.fromkeys(phase.get("tasks") or all_tasks))
-    text = f'{when}, the phase "{phase["name"]}" had {count(phase["blocks"], "block")} of '
-    text += count(phase["trials"], "trial")
-    if len(all_tasks) > 1:
-        text += " of " + _listed([f'"{task}"' for task in tasks])
-    if len(tasks) > 1:
-        text += f", {_ORDERS[phase['order']]}"
-        order = {key: phase.get(key) for key in ("weights", "switch_every", "run_length")}
-        details = _settings({key: value for key, value in order.items() if value not in (None, 1)})
-        text += f" ({details})" if details else ""
-    if phase.get("counterbalance"):
-        text += " and counterbalanced"
-    yield f"{text}. {_conditions(phase)}"
-    for task, keys in phase.get("per_task", {}).items():
-        stated = {key: value for key, value in keys.items() if value is not None}
-        yield f'The task "{task}" differed. {_conditions(stated)}'
-
-
-def _conditions(keys: Keys) -> str:
-    """Those of a phase, or those that one of its tasks replaces."""
-    sentences = []
-    if "procedure" in keys:
-        sentences.append(f"Levels were set by {_procedure(keys['procedure'])}.")
-    if "feedback" in keys:
-        share = keys["feedback"]
-        usual = {1: "every trial", 0: "no trial", "block": "each block, as a score"}
-        sentences.append(f"Feedback followed {usual.get(share) or f'{share:.0%} of trials'}.")
-    if keys.get("false_feedback"):
-        sentences.append(f"It was reversed on {keys['false_feedback']:.0%} of those.")
-    if keys.get("false_scores"):
-        sentences.append(f"The scores were false: {_value(keys['false_scores'])}.")
-    if keys.get("right_share", 0.5) != 0.5:
-        sentences.append(
-            f'The true answer was "right" or "yes" on {keys["right_share"]:.0%} of trials.'
-        )
-    if keys.get("deadline"):
-        sentences.append(f"Answers were due within {keys['deadline']:g} s.")
-    if keys.get("until"):
-        accuracy = keys["until"]["accuracy"]
-        sentences.append(f"A subject left the phase after a block with {accuracy:.0%} correct.")
-    if not keys.get("learning", True):
-        sentences.append("The simulated subjects did not learn in it.")
-    return " ".join(sentences)
-
-
-def _procedure(keys: Keys) -> str:
-    if keys["kind"] != "staircase":
-        return _part("procedure", keys)
-    steps = ", then ".join(map(_value, keys["steps"])) + _STEP_UNITS[keys["step_type"]]
-    start = "the task's level" if keys["start"] is None else _value(keys["start"])
-    text = f"a {keys['down']}-down, {keys['up']}-up staircase with steps of {steps}"
-    text += f", which started at {start} in each {keys['restart']}"
-    if keys["initial_rule"]:
-        text += " and was 1-down, 1-up until its first reversal"
-    others = {key: keys.get(key) for key in ("min", "max", "reversals")}
-    if keys["up_factor"] != 1:
-        others["up_factor"] = keys["up_factor"]
-    return f"{text} ({_settings(others)})" if _settings(others) else text
-
-
-def describe_people(sizes: Mapping[str, int]) -> str:
-    total = count(sum(sizes.values()), "subject")
-    if len(sizes) == 1:
-        return f"The data came from {total}."
-    groups = list_names([f'{size:,} in "{name}"' for name, size in sizes.items()], _MOST_GROUPS)
-    return f"The data came from {total}: {groups}."
-
-
-def describe_cells(cells: pd.DataFrame, design: Design) -> str:
-    """What the analysed trials show of the study. `cells` is thresholds.csv."""
-    trials = cells["n_trials"]
-    sentences = [f"The data had {count(int(trials.sum()), 'trial')}."]
-    if design.subject and set(design.person) <= set(cells):
-        person = pd.Series(number(cells, design.person), cells.index)
-        sizes = person.groupby(joined(cells, design.groups), sort=False).nunique()
-        sentences = [describe_people(sizes.to_dict())]
-        amounts = [count(round(trials.groupby(person).sum().median()), "trial")]
-        for column in (column for column in design.time if column in cells):
-            periods = round(cells[column].groupby(person).nunique().median())
-            amounts.append(count(periods, column))
-        sentences.append(f"The median subject had {_listed(amounts)}.")
-    if design.tasks and set(design.tasks) <= set(cells):
-        tasks = [f'"{task}"' for task in dict.fromkeys(joined(cells, design.tasks))]
-        sentences.append(f"The {'tasks were' if tasks[1:] else 'task was'} {list_names(tasks)}.")
-    return " ".join(sentences)
-
-
-UNKNOWN_METHOD = (
-    "[The trials do not say who the subjects were, what was shown, how levels were chosen or what "
-    "feedback was given. Add those here.]"
-)
+def describe_model(keys: Keys, with_idle: bool = False) -> list[str]:
+    """A clause for each part and trait. An idle trait is one that does nothing."""
+    clauses = []
+    for part, role in ("actor", "seeing and learning"), ("critic", "reward prediction"):
+        if part in keys:
+            settings = bracket_keys(keys[part], "kind")
+            clauses.append(f'{role} followed the {part} "{keys[part]["kind"]}"{settings}')
+    for trait, (name, idle) in _TRAITS.items():
+        if trait in keys and (with_idle or keys[trait] != idle):
+            clauses.append(f"{name} was {spell_value(keys[trait])}")
+    for trait, name in _BEHAVIOURS.items():
+        if keys.get(trait):
+            clauses.append(f"{name} were simulated{bracket_keys(keys[trait])}")
+        elif trait in keys and with_idle:
+            clauses.append(f"no {name} were simulated")
+    return clauses

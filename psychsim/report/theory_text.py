@@ -1,0 +1,114 @@
+"""The methods of the reports of `fit` and `discriminate`."""
+
+from collections.abc import Iterator
+
+from psychsim.fitting.discriminate import ComparedDesigns
+from psychsim.fitting.evaluation.adequacy import ALPHA, COHORTS
+from psychsim.fitting.evaluation.classifier import TREES
+from psychsim.fitting.evaluation.judging import CONVINCING
+from psychsim.fitting.fit import FittedTheories
+from psychsim.fitting.inference.priors import Parameter
+from psychsim.protocol.loading import as_data
+from psychsim.psychometrics.group.wording import count
+from psychsim.report.phrases import SOFTWARE, listed, named, spell_value
+from psychsim.report.study_text import describe_people, describe_protocol, describe_variants
+
+_ASSUMED = (
+    "The simulated subjects did the following protocol. [The fit did not check its stimuli, "
+    "feedback or timing against the data, and a draft only guesses them. Correct them here, and "
+    "add who the people were and any trials that were left out.]"
+)
+_FIT_METHOD = (
+    "Each model was fitted by simulation. Subjects drawn from its priors did the protocol, and "
+    "they and the people were reduced to the same summaries: a 75% threshold for each stage, its "
+    "variation from day to day, and the slope, the lapse rate or measures of a trait where the "
+    "model's parameters set them. A mixture of Gaussians was fitted to the simulated parameters "
+    "and summaries, and gave each person's likelihood. People's parameters were taken to come from "
+    "a population of independent normal or lognormal distributions, whose posterior was sampled by "
+    "sequential Monte Carlo. The fitted curves are thus tuned to these people, and not predicted."
+)
+_ADEQUACY_METHOD = (
+    f"Adequacy was judged by a posterior predictive check. From each fitted model, {COHORTS} "
+    "cohorts were resampled, with the people's missing stages. The largest standardised statistic "
+    "of the people's learning curves was ranked among those of the cohorts (Westfall & Young "
+    f"1993), and the model was rejected at p ≤ {ALPHA:g}."
+)
+_FOREST_METHOD = (
+    "Models were compared by approximate Bayesian computation, with a random forest of "
+    f"{TREES} trees (Pudlo et al. 2016). It was trained on the learning curves' statistics in "
+    "cohorts from each model, with a population drawn from the prior for each cohort. A model's "
+    "probability is the forest's mean vote for it."
+)
+_NAMING = f"A model was named only if it was adequate and had a probability over {CONVINCING:g}."
+
+
+def describe_fit(fit: FittedTheories) -> list[str]:
+    sizes = fit.observed.groupby("group", sort=False)["subject"].nunique()
+    paragraphs = [
+        describe_people(sizes.to_dict()),
+        _ASSUMED,
+        *describe_protocol(as_data(fit.protocol)),
+        " ".join(_describe_priors(fit)),
+        _FIT_METHOD,
+        _ADEQUACY_METHOD,
+    ]
+    if len(fit.models) > 1:
+        paragraphs.append(f"{_FOREST_METHOD} {_NAMING}")
+    if len(fit.forecast):
+        paragraphs.append(_describe_forecast(fit))
+    return [*paragraphs, f"{SOFTWARE} The random seed was {fit.protocol.seed}."]
+
+
+def _describe_priors(fit: FittedTheories) -> Iterator[str]:
+    for name, parameters in fit.priors.items():
+        if parameters:
+            priors = listed(map(_describe_prior, parameters))
+            free = count(len(parameters), "free parameter")
+            yield f'The model "{name}" had {free}, with the prior in brackets: {priors}.'
+        else:
+            yield f'The model "{name}" had no free parameters.'
+    yield "[Add each model's actor, critic and fixed parameters from the protocol that was fitted.]"
+
+
+def _describe_prior(parameter: Parameter) -> str:
+    prior = parameter.distribution(mean=0, sd=1)  # in standard units
+    if parameter.uniform:
+        prior = {"distribution": "uniform", "low": parameter.low, "high": parameter.high}
+    by_group = "; a centre for each group" if parameter.by_group else ""
+    return f"{parameter.name} ({spell_value(prior)}{by_group})"
+
+
+def _describe_forecast(fit: FittedTheories) -> str:
+    held_out = fit.observed.groupby(["group", "subject", "task"])["held_out"].sum().max()
+    stages = "stage of a task was" if held_out == 1 else f"{held_out} stages of a task were"
+    baselines = [name for name in fit.forecast_errors["forecaster"] if name not in fit.priors]
+    return (
+        f"Each person's last {stages} held out. The models were fitted and judged on the rest, so "
+        "their forecasts are predictions. These were scored by the root mean square error of the "
+        f"log thresholds, and compared with {listed(baselines)}."
+    )
+
+
+def describe_discrimination(result: ComparedDesigns) -> list[str]:
+    protocol = as_data(result.protocol)
+    paragraphs = describe_protocol(protocol)
+    if result.varied:
+        values = [
+            f"{key} ({listed(map(str, result.designs[key].unique()), 'or')})"
+            for key in result.varied
+        ]
+        paragraphs.append(f"That was the first design. The designs differed in {listed(values)}.")
+    models = [
+        f"We compared {named('model', protocol['models'])}. Each distribution below is a prior.",
+        *describe_variants(protocol, protocol["models"], "model"),
+    ]
+    sizes = listed(map(str, result.designs["subjects"].unique()))
+    accuracy = (
+        "For each design, subjects were drawn from each model's priors and reduced to a 75% "
+        "threshold for each stage. Half of them trained the forest, which then classified cohorts "
+        f"of {sizes} per group that were resampled from the other half. Accuracy is the share of "
+        "cohorts in which the true model was the most probable, averaged over the models. For the "
+        "accuracy if the priors are off, each cohort had a population of its own within the priors."
+    )
+    software = f"{SOFTWARE} The random seed was {result.protocol.seed}."
+    return [*paragraphs, " ".join(models), _FOREST_METHOD, accuracy, software]
