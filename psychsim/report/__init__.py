@@ -1,1 +1,1 @@
-"""Figures, the HTML pages, and the folders of results."""
+"""Figures, the methods text, and the HTML pages that hold them."""

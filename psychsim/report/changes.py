@@ -17,12 +17,23 @@ from psychsim.psychometrics.group.contrasts import Tested
 from psychsim.psychometrics.group.estimate import Estimate
 from psychsim.psychometrics.group.questions import Kind
 from psychsim.psychometrics.group.transfer import find_controls
-from psychsim.report.drawing import MOST, Key, Plate, group_entries, legend, title
+from psychsim.psychometrics.thresholds.functions import Function
+from psychsim.report.drawing import (
+    DOTS,
+    Key,
+    Plate,
+    group_entries,
+    legend,
+    narrow_panels,
+    title,
+)
 from psychsim.report.overview import KEPT_POINTS
 from psychsim.report.stage_means import learned, stages_by_subject
 from psychsim.report.style import label, log_axis, panels
 
 _MOST_ROWS = 24  # in a panel
+_LEAST_RATIO = 2  # that a scatter of thresholds spans, so that a small change looks small
+_LEAST_DIFFERENCE = 1  # likewise, for d′ and for levels in log units
 
 
 class Row(NamedTuple):
@@ -31,7 +42,7 @@ class Row(NamedTuple):
     axis: str  # the label of its panel's axis
     ratio: bool
     name: str
-    figures: tuple[float, float, float]  # the value and its interval
+    numbers: tuple[float, float, float]  # the value and its interval
     colour: Any
     filled: bool = True
     bounds: tuple[float, ...] = ()  # that it is tested against
@@ -40,15 +51,16 @@ class Row(NamedTuple):
 def _row(measure: str, name: str, estimate: Estimate, colour: Any, **rest: Any) -> Row:
     shown = MEASURES[measure].shown
     low, high = estimate.interval()
-    figures = shown(estimate.mean), shown(low), shown(high)
-    return Row(MEASURES[measure].label, MEASURES[measure].ratio, name, figures, colour, **rest)
+    numbers = shown(estimate.mean), shown(low), shown(high)
+    return Row(MEASURES[measure].label, MEASURES[measure].ratio, name, numbers, colour, **rest)
 
 
 def contrast_plates(results: Results) -> Iterator[Plate]:
     plan = results.method.plan
     rows = []
-    for tested in (each for each in results.contrasts if not np.isnan(each.p)):
-        assert plan is not None
+    for tested in results.contrasts:
+        if plan is None or np.isnan(tested.p):
+            continue
         measure = MEASURES[tested.measure]
         limits = tested.requirement.above, tested.requirement.below
         bounds = tuple(measure.shown(limit) for limit in limits if np.isfinite(limit) and limit)
@@ -56,17 +68,18 @@ def contrast_plates(results: Results) -> Iterator[Plate]:
         row = _row(
             tested.measure, name, tested.estimate, "0.15", filled=tested.holds, bounds=bounds
         )
-        rows.append(row._replace(axis=_axis(tested, plan)))
+        rows.append(row._replace(axis=_name_axis(tested, plan)))
     if rows:
         caption = (
-            "Each contrast with its 95% interval, which is not corrected. A filled point holds. "
-            "The dashed line is no effect, and orange marks are the margins that it was tested "
-            "against."
+            "Each contrast with its two-sided 95% interval, which is not corrected. A filled point "
+            "holds, by the corrected p value of its own test. The dashed line is no effect."
         )
-        yield Plate("contrasts", "Planned contrasts", caption, partial(_forest, rows, 2))
+        if any(row.bounds for row in rows):
+            caption += " Orange marks are the margins that a contrast was tested against."
+        yield Plate("contrasts", "Planned contrasts", caption, partial(_draw_forest, rows, 1))
 
 
-def _axis(tested: Tested, plan: Plan) -> str:
+def _name_axis(tested: Tested, plan: Plan) -> str:
     measure = MEASURES[tested.measure]
     is_change = plan.conditions[tested.contrast.of[0]].is_change
     if not tested.requirement.less:
@@ -90,22 +103,15 @@ def transfer_plates(results: Results, key: Key) -> Iterator[Plate]:
         question = comparison.question
         series = question.rows[0]
         untrained = bool(controls[series].all() or (trained[series] == 0).any())
-        name = title(question.task, question.group)
+        name = title(question.group, question.task)
+        estimate = comparison.judgement.estimate
         colour = key.colour(question.group)
-        rows.append(
-            _row(
-                comparison.test.outcome,
-                name,
-                comparison.judgement.estimate,
-                colour,
-                filled=not untrained,
-            )
-        )
+        rows.append(_row(comparison.test.outcome, name, estimate, colour, filled=not untrained))
     caption = (
         "Each group's change on each task, with its 95% interval. Filled points were trained, and "
         "open ones only tested. Transfer is what an untrained task gains beyond any control group."
     )
-    yield Plate("transfer", "Transfer", caption, partial(_forest, rows, 2))
+    yield Plate("transfer", "Transfer", caption, partial(_draw_forest, rows, 1))
 
 
 def other_change_plates(results: Results, key: Key) -> Iterator[Plate]:
@@ -118,22 +124,24 @@ def other_change_plates(results: Results, key: Key) -> Iterator[Plate]:
         caption = (
             "Over the same stages and subjects as the verdicts, with 95% intervals. The dashed "
             "line is no change. Priors steady each stage's slope and lapse rate, so those changes "
-            "are understated. The figures are in changes.csv."
+            "are understated. The numbers are in changes.csv."
         )
-        yield Plate("changes", "What else changed", caption, partial(_forest, rows, 3))
+        yield Plate("changes", "What else changed", caption, partial(_draw_forest, rows, 2))
 
 
-def _forest(rows: Sequence[Row], columns: int) -> Figure:
+def _draw_forest(rows: Sequence[Row], columns: int) -> Figure:
+    """A panel for each axis that the rows have."""
     by_axis: dict[str, list[Row]] = {}
     for row in rows:
         by_axis.setdefault(row.axis, []).append(row)
-    lists = [each[:_MOST_ROWS] for each in by_axis.values()]
-    alike = len({tuple(row.name for row in each) for each in lists}) == 1
-    height = 0.7 + 0.36 * max(2, *map(len, lists))
-    figure, axes = panels(len(lists), columns, height, sharey=alike)
-    for panel, panel_rows in zip(axes, lists, strict=True):
+    shown = [each[:_MOST_ROWS] for each in by_axis.values()]
+    same_names = len({tuple(row.name for row in each) for each in shown}) == 1
+    height = 0.7 + 0.36 * max(2, *map(len, shown))
+    room_for_names = 1.6 if columns == 1 or len(shown) == 1 else 0.2
+    figure, axes = panels(len(shown), columns, height, room_for_names, sharey=same_names)
+    for panel, panel_rows in zip(axes, shown, strict=True):
         _draw_rows(panel, panel_rows)
-    if len(rows) > sum(map(len, lists)):
+    if len(rows) > sum(map(len, shown)):
         figure.suptitle(f"The first {_MOST_ROWS} rows. The tables have them all.")
     return figure
 
@@ -141,7 +149,7 @@ def _forest(rows: Sequence[Row], columns: int) -> Figure:
 def _draw_rows(panel: Axes, rows: Sequence[Row]) -> None:
     panel.axvline(1 if rows[0].ratio else 0, color="0.5", linewidth=0.8, linestyle="--")
     for y, row in enumerate(rows):
-        value, low, high = row.figures
+        value, low, high = row.numbers
         face = row.colour if row.filled else "white"
         panel.plot([low, high], [y, y], color=row.colour)
         panel.plot(value, y, "o", color=row.colour, markerfacecolor=face)
@@ -151,55 +159,62 @@ def _draw_rows(panel: Axes, rows: Sequence[Row]) -> None:
     if rows[0].ratio:
         log_axis(panel, "x")
     else:
-        panel.xaxis.set_major_locator(MaxNLocator(4))
+        panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
 
 
 def first_last_plates(results: Results, key: Key) -> Iterator[Plate]:
     table = stages_by_subject(results, KEPT_POINTS)
     if len(table) < 2:
         return
-    function = results.method.function
-    caption = (
-        "Each point is one subject, and one on the diagonal did not change. Open points were left "
-        f"out of the verdict. At most {KEPT_POINTS} subjects of a group are shown."
-    )
-    draw = partial(
-        _first_against_last,
-        table,
-        key,
-        function.choice,
-        function.choice or function.scale == "linear",
-    )
+    caption = "Each point is one subject, and one on the diagonal did not change."
+    if table["left_out"].any():
+        caption += " Open points were left out of the verdict."
+    if table.groupby(["group", "task"]).size().max() == KEPT_POINTS:
+        caption += f" At most {KEPT_POINTS} subjects of a group are shown."
+    draw = partial(_draw_first_against_last, table, key, results.method.function)
     yield Plate("first_last", "Each subject's first stage against their last", caption, draw)
 
 
-def _first_against_last(table: pd.DataFrame, key: Key, choice: bool, logged: bool) -> Figure:
-    tasks = key.tasks_in(table)[:MOST]
-    figure, axes = panels(len(tasks), height=3.2)
+def _draw_first_against_last(table: pd.DataFrame, key: Key, function: Function) -> Figure:
+    tasks = key.tasks_in(table)
+    figure, axes = narrow_panels(len(tasks), height=3.2)
     for task, panel in zip(tasks, axes, strict=True):
         rows = table[(table["task"] == task) & table["group"].isin(key.groups_in(table))]
-        rows = rows[rows["outcome"] == rows["outcome"].iloc[0]]
+        if rows.empty:  # only groups beyond those shown did it
+            continue
+        outcome = rows["outcome"].iloc[0]
+        rows = rows[rows["outcome"] == outcome]
         edges = list(map(key.colour, rows["group"]))
         faces = [
             "white" if out else edge for out, edge in zip(rows["left_out"], edges, strict=True)
         ]
         panel.scatter(rows["first"], rows["last"], 20, facecolor=faces, edgecolor=edges, alpha=0.75)
-        ends = [rows[["first", "last"]].min().min(), rows[["first", "last"]].max().max()]
+        logged = outcome == "threshold" and (function.choice or function.scale == "linear")
+        ends = _span_diagonal(rows[["first", "last"]], logged)
         panel.plot(ends, ends, color="0.7", linewidth=0.8, zorder=0)
-        is_threshold = rows["outcome"].iloc[0] == "threshold"
-        what = f"{'JND' if choice else 'Threshold'} ({key.unit(task)})" if is_threshold else "d′"
-        what = label(what, 100)  # which drops a unit that is none
-        first, last = (_stage_name(rows, end) for end in ("first", "last"))
-        panel.set(
-            title=title(task), xlabel=label(f"{what}, {first}"), ylabel=label(f"{what}, {last}")
-        )
-        if is_threshold and logged:
+        quantity = "d′"
+        if outcome == "threshold":
+            name = "JND" if function.choice else "Threshold"
+            quantity = label(f"{name} ({key.unit(task)})", 100)  # which drops a unit that is none
+        panel.set_title(title(task))
+        panel.set_xlabel(label(f"{quantity}, {_stage_name(rows, 'first')}"))
+        panel.set_ylabel(label(f"{quantity}, {_stage_name(rows, 'last')}"))
+        if logged:
             log_axis(panel, "x")
             log_axis(panel, "y")
         panel.set_box_aspect(1)
-    dots = {"marker": "o", "linestyle": ""}
-    legend(figure, [(name, style | dots) for name, style in group_entries(key, table)])
+    legend(figure, group_entries(key, table, **DOTS))
     return figure
+
+
+def _span_diagonal(values: pd.DataFrame, logged: bool) -> tuple[float, float]:
+    low = values.min().min()
+    high = values.max().max()
+    if logged:
+        widening = max(_LEAST_RATIO * low / high, 1) ** 0.5
+        return low / widening, high * widening
+    widening = max(_LEAST_DIFFERENCE - (high - low), 0) / 2
+    return low - widening, high + widening
 
 
 def _stage_name(rows: pd.DataFrame, end: str) -> str:

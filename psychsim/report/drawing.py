@@ -1,6 +1,7 @@
 """Pieces that the report's figures are made of."""
 
-from collections.abc import Callable, Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,9 +12,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from psychsim.report.style import given_axes, label
+from psychsim.report.style import given_axes, label, make_taller, panels
 
 MOST = 12  # groups in a figure, and panels
+DOTS: dict[str, Any] = {"marker": "o", "linestyle": ""}
+_MOST_MARKERS = 30  # on a line
+_LEGEND_WIDTH = 60  # in characters, which is what the narrowest figure holds
+_HANDLE_WIDTH = 7  # likewise, for the sample of a line beside each name
+Entry = tuple[object, dict[str, Any]]  # of a legend: a name, and the style of its line
 
 
 class Plate(NamedTuple):
@@ -36,6 +42,9 @@ class Key:
     def unit(self, task: str) -> str:
         return self.units.get(task, self.default_unit)
 
+    def share_a_unit(self, tasks: Iterable[str]) -> bool:
+        return len(set(map(self.unit, tasks))) == 1
+
     def place_of(self, task: str) -> int:
         return [*self.tasks, task].index(task)
 
@@ -51,44 +60,80 @@ class Key:
         return self.colours.get(group, "0.3")
 
 
+def narrow_panels(
+    count: int, columns: int = 3, height: float = 2.8, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    """With no room at the side, since `legend` goes above. Two of them then fit a phone."""
+    return panels(count, columns, height, aside=0.1, **sharing)
+
+
 def band(
-    axes: Axes, x: Any, rows: pd.DataFrame, colour: Any, back: Callable[[Any], Any] = np.asarray,
+    axes: Axes,
+    x: Any,
+    rows: pd.DataFrame,
+    colour: Any,
+    back: Callable[[Any], Any] = np.asarray,
     **line: Any,
-) -> None:  # fmt: skip
+) -> None:
     """A line through `mean`, with a band from `low` to `high`. `back` undoes a transform."""
-    x = np.asarray(x, float)
-    order = np.argsort(x)
+    order = np.argsort(np.asarray(x, float))
+    x = np.asarray(x, float)[order]
     mean, low, high = (back(rows[name].to_numpy()[order]) for name in ("mean", "low", "high"))
-    line = {"marker": "o" if len(x) <= 30 else "", "markersize": 4, "markeredgewidth": 0} | line
+    marker = "o" if len(x) <= _MOST_MARKERS else ""
+    line = {"marker": marker, "markersize": 4, "markeredgewidth": 0} | line
     known = ~np.isnan(mean)
-    axes.plot(x[order][known], mean[known], color=colour, **line)
+    axes.plot(x[known], mean[known], color=colour, **line)
     if len(x) == 1:
         axes.vlines(x, low, high, color=colour)
     else:
-        axes.fill_between(x[order], low, high, color=colour, alpha=0.2, linewidth=0)
+        axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
 
 
-def legend(
-    figure: Figure,
-    entries: Iterable[tuple[object, dict[str, Any]]],
-    place: Any = "outside right upper",
-) -> None:
-    """Names with their line styles, beside the panels. A lone entry needs no legend."""
+def as_band(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """With that column and its interval under the names that `band` takes."""
+    return table.rename(columns={column: "mean", f"{column}_low": "low", f"{column}_high": "high"})
+
+
+def stacked_width(index: int) -> float:
+    """For lines that often coincide: later ones are thinner, so that earlier ones still show."""
+    return max(3.2 - 0.9 * index, 1)
+
+
+def legend(figure: Figure, entries: Iterable[Entry], place: Any = "outside upper left") -> None:
+    """At the left, where a phone shows it without scrolling. A lone entry needs no legend."""
     entries = list(entries)
-    if len(entries) > 1:
-        handles = [Line2D([], [], **style) for _, style in entries]
-        # matplotlib hides a label that starts with an underscore, so they are set afterwards.
-        names = ["name"] * len(handles)
-        if axes := given_axes():
-            drawn = axes[-1].legend(handles, names)
-        else:
-            drawn = figure.legend(handles, names, loc=place)
-        for text, (name, _) in zip(drawn.get_texts(), entries, strict=True):
-            text.set_text(label(name, 24))
+    if len(entries) < 2:
+        return
+    handles = [Line2D([], [], **style) for _, style in entries]
+    names = [label(name, 30) for name, _ in entries]
+    # matplotlib hides a label that starts with an underscore, so they are set afterwards.
+    placeholders = ["name"] * len(entries)
+    axes = given_axes()
+    if axes:
+        drawn = axes[-1].legend(handles, placeholders)
+    else:
+        columns, height = size_legend(names)
+        drawn = figure.legend(handles, placeholders, loc=place, ncols=columns, columnspacing=1.2)
+        make_taller(figure, height)
+    for text, name in zip(drawn.get_texts(), names, strict=True):
+        text.set_text(name)
 
 
-def group_entries(key: Key, table: pd.DataFrame) -> list[tuple[object, dict[str, Any]]]:
-    return [(group, {"color": key.colour(group)}) for group in key.groups_in(table)]
+def size_legend(names: Sequence[str]) -> tuple[int, float]:
+    """Its number of columns, and its height in inches."""
+    lines = [name.split("\n") for name in names]
+    widest = max(len(line) for name in lines for line in name)
+    columns = max(_LEGEND_WIDTH // (widest + _HANDLE_WIDTH), 1)
+    rows = math.ceil(len(names) / columns)
+    return columns, 0.1 + 0.2 * rows * max(map(len, lines))
+
+
+def group_entries(key: Key, table: pd.DataFrame, **style: Any) -> list[Entry]:
+    return [(group, {"color": key.colour(group), **style}) for group in key.groups_in(table)]
+
+
+def colour_entries(palette: Mapping[Any, Any]) -> list[Entry]:
+    return [(name, {"color": colour}) for name, colour in palette.items()]
 
 
 def whole_ticks(axes: Axes) -> None:
@@ -96,4 +141,5 @@ def whole_ticks(axes: Axes) -> None:
 
 
 def title(*names: object) -> str:
+    """`all` is the name of a lone group or task, which says nothing."""
     return label(", ".join(str(name) for name in names if name != "all"))

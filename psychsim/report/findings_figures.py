@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from psychsim.core.measures import MEASURES, Measure
 from psychsim.findings.definition import Finding
 from psychsim.findings.verdicts import HOLDS, NOT_APPLICABLE, requirements
-from psychsim.report.drawing import legend
+from psychsim.report.drawing import Entry, legend
 from psychsim.report.style import colours, label, log_axis, new_figure
 
 
@@ -40,49 +39,57 @@ def finding_figure(
     finding: Finding, contrasts: pd.DataFrame, conditions: pd.DataFrame, models: list[str]
 ) -> Figure:
     """For each measure, the conditions on the left and the contrasts on the right."""
-    contrasts, palette = contrasts.dropna(subset="value"), colours(models)
-    shown, measures = contrasts["model"].unique(), conditions["measure"].unique()
-    rows = [
+    contrasts = contrasts.dropna(subset="value")
+    palette = colours(models)
+    shown = contrasts["model"].unique()
+    measures = conditions["measure"].unique()
+    row_counts = [
         max(
             conditions["condition"][conditions["measure"] == kind].nunique(),
             contrasts["contrast"][contrasts["measure"] == kind].nunique(),
         )
         for kind in measures
     ]
-    heights = [count * (0.36 + 0.08 * len(shown)) for count in rows]
-    figure = new_figure(10, 0.9 + sum(heights) + 0.85 * len(rows))
-    grid = figure.subplots(len(rows), 2, squeeze=False, height_ratios=heights)
+    heights = [count * (0.36 + 0.08 * len(shown)) for count in row_counts]
+    figure = new_figure(10, 0.9 + sum(heights) + 0.85 * len(measures))
+    grid = figure.subplots(len(measures), 2, squeeze=False, height_ratios=heights)
     for kind, (left, right) in zip(measures, grid, strict=True):
-        measure, own = MEASURES[kind], contrasts[contrasts["measure"] == kind]
+        measure = MEASURES[kind]
         measured = conditions[conditions["measure"] == kind]
         _people(left, measured, "condition")
         _intervals(left, measured, "condition", measure, palette)
         left.set(title="Conditions", xlabel=measure.label)
-        if own.empty:
+        tested = contrasts[contrasts["measure"] == kind]
+        if tested.empty:
             right.remove()
-            continue
-        needs = [requirements(finding, finding.contrasts[n])[0] for n in own["contrast"].unique()]
-        bounds = np.array([(measure.shown(n.above), measure.shown(n.below)) for n in needs])
-        finite = [measure.shown(v) for n in needs for v in n[2:] if math.isfinite(v)]
-        right.plot(finite, np.zeros(len(finite)), alpha=0)  # so that every criterion is in view
-        right.margins(x=0.15)
-        _intervals(right, own, "contrast", measure, palette)
-        limits = right.get_xlim()
-        low, high = np.clip(bounds, *limits).T
-        right.barh(range(len(needs)), high - low, 0.85, low, color="0.86", zorder=0)
-        right.set(xlim=limits, title="Contrasts (grey: the human pattern)")
-        right.set_xlabel(
-            f"The condition, or its {'ratio to' if measure.ratio else 'lead over'} another"
-        )
-    figure.suptitle(
-        textwrap.fill(f"The human pattern. {finding.people}", 125), x=0.01, ha="left", size=10
-    )
+        else:
+            _draw_contrasts(right, finding, tested, measure, palette)
+    pattern = textwrap.fill(f"The human pattern. {finding.people}", 125)
+    figure.suptitle(pattern, x=0.01, ha="left", size=10)
     entries = [(model, {"color": palette[model], "marker": "o"}) for model in shown]
     entries += _people_entries(conditions)
-    legend(figure, entries, "outside right center")
+    legend(figure, entries, "outside lower left")
     if len(entries) == 1:
         figure.supxlabel(label(shown[0], 80), size=10, color=palette[shown[0]])
     return figure
+
+
+def _draw_contrasts(
+    axes: Axes, finding: Finding, table: pd.DataFrame, measure: Measure, palette: Mapping[str, Any]
+) -> None:
+    """Each contrast's intervals, over a grey bar that spans the values that it requires."""
+    names = table["contrast"].unique()
+    required = [requirements(finding, finding.contrasts[name])[0] for name in names]
+    ranges = [(each.above, each.below) for each in required]
+    finite = [measure.shown(end) for ends in ranges for end in ends if math.isfinite(end)]
+    axes.plot(finite, np.zeros(len(finite)), alpha=0)  # so that every criterion is in view
+    axes.margins(x=0.15)
+    _intervals(axes, table, "contrast", measure, palette)
+    limits = axes.get_xlim()
+    low, high = np.clip([list(map(measure.shown, ends)) for ends in ranges], *limits).T
+    axes.barh(range(len(names)), high - low, 0.85, low, color="0.86", zorder=0)
+    axes.set(xlim=limits, title="Contrasts (grey: the human pattern)")
+    axes.set_xlabel(f"The condition, or its {'ratio to' if measure.ratio else 'lead over'} another")
 
 
 def sizes_figure(conditions: pd.DataFrame, models: list[str]) -> Figure:
@@ -106,7 +113,7 @@ def sizes_figure(conditions: pd.DataFrame, models: list[str]) -> Figure:
     return figure
 
 
-def _people_entries(conditions: pd.DataFrame) -> list[tuple[Any, dict[str, Any]]]:
+def _people_entries(conditions: pd.DataFrame) -> list[Entry]:
     sized = conditions.dropna(subset="people")
     kinds = sorted(set(zip(sized["at_least"], sized["second_hand"], strict=True)))
     return [_people_entry(*kind) for kind in kinds]
@@ -148,7 +155,7 @@ def _intervals(
     y = place + 0.7 * (turn - (len(models) - 1) / 2) / len(models)
     colour = [palette[model] for model in table["model"]]
     held = table["holds"] if "holds" in table else [True] * len(table)
-    faces = [own if holds else "white" for own, holds in zip(colour, held, strict=True)]
+    faces = [shade if holds else "white" for shade, holds in zip(colour, held, strict=True)]
     axes.axvline(measure.shown(0), color="0.5", linewidth=0.8, zorder=1)
     axes.hlines(y, table["low"], table["high"], colour)
     axes.scatter(table["value"], y, 28, facecolors=faces, edgecolors=colour, zorder=3)
@@ -156,7 +163,3 @@ def _intervals(
     axes.set_ylim(len(names) - 0.5, -0.5)
     if measure.ratio:
         log_axis(axes, "x")
-        low, high = axes.get_xlim()
-        if high < 4 * low:
-            axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-            axes.minorticks_off()

@@ -10,17 +10,17 @@ from matplotlib.text import Text
 USUAL = "DejaVu Sans"
 
 
+def _unlike_usual(font: font_manager.FontEntry) -> tuple[bool, bool, bool, str]:
+    """A key that sorts the usual font first, and then others with no serifs and a normal weight."""
+    return font.name != USUAL, "Sans" not in font.name, font.weight != 400, font.name
+
+
 @cache
 def _family_with(character: str) -> str | None:
     """An installed font that has the character."""
-    plain = (
-        f
-        for f in font_manager.fontManager.ttflist
-        if f.style == "normal" and "Last Resort" not in f.name
-    )
-    for font in sorted(
-        plain, key=lambda f: (f.name != USUAL, "Sans" not in f.name, f.weight != 400, f.name)
-    ):
+    fonts = font_manager.fontManager.ttflist
+    plain = [font for font in fonts if font.style == "normal" and "Last Resort" not in font.name]
+    for font in sorted(plain, key=_unlike_usual):
         try:
             if FT2Font(font.fname).get_char_index(ord(character)):
                 return font.name
@@ -42,7 +42,8 @@ def add_fonts(figure: Figure) -> bool:
     """Give every text the fonts that it needs. Returns whether the usual one is not enough."""
     texts = figure.findobj(Text)
     needed = {c for text in (*texts, *_tick_labels(figure)) for c in _foreign(text.get_text())}
-    if families := sorted(filter(None, set(map(_family_with, needed)))):
+    families = sorted(filter(None, set(map(_family_with, needed))))
+    if families:
         for text in figure.findobj(Text):
             text.set_fontfamily([USUAL, *families])
     return bool(needed)
@@ -57,7 +58,8 @@ def spell_out(figure: Figure) -> None:
 
     for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
         labels = axis.get_ticklabels()
-        if (names := list(map(spelled, labels))) != [label.get_text() for label in labels]:
+        names = list(map(spelled, labels))
+        if names != [label.get_text() for label in labels]:
             axis.set_ticks(axis.get_ticklocs(), names)
     for text in figure.findobj(Text):
         text.set_text(spelled(text))

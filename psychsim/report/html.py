@@ -17,7 +17,9 @@ from psychsim.report.drawing import Plate
 from psychsim.report.fonts import is_foreign
 from psychsim.report.style import rendered, styled
 
-MOST_ROWS = 300
+MOST_ROWS = 300  # of a table
+_PIXELS_PER_INCH = 96  # in CSS
+_WIDEST_ON_A_PHONE = 660  # pixels. A wider figure scrolls, since it could not be read if shrunk
 Write = Callable[[str, bytes | str], None]  # stores a file by name
 
 
@@ -52,24 +54,31 @@ def write_result(
 
 def pictures(plates: Iterable[Plate], write: Write) -> list[dict[str, Any]]:
     """Save the figures' files, and return them as the templates take them."""
-    plates, found = list(plates), {}
+    plates = list(plates)
+    shown = {}
     # Helpers that a command has started take their share. A cluster may have other fonts.
     # A report's slowest figures come late, and it is best to end with quick ones.
-    for plate, (files, shown) in Workers(1 + started()).map(_drawn, plates[::-1], 0):
+    for plate, (files, image) in Workers(1 + started()).map(_draw, plates[::-1], 0):
         for extension, data in files.items():
             write(f"figures/{plate.name}.{extension}", data)
-        found[plate.name] = shown | {"title": plate.title, "caption": plate.caption}
-    return [found[plate.name] | {"name": plate.name} for plate in plates]
+        shown[plate.name] = image | {"title": plate.title, "caption": plate.caption}
+    return [shown[plate.name] | {"name": plate.name} for plate in plates]
 
 
-def _drawn(plate: Plate) -> tuple[dict[str, bytes], dict[str, Any]]:
+def _draw(plate: Plate) -> tuple[dict[str, bytes], dict[str, Any]]:
+    """Its files by extension, and what a page needs to show one of them."""
     with styled():
         figure = plate.draw()
         files = rendered(figure)
     # A browser has fonts for more scripts than a PNG can count on.
-    form, kind = ("svg", "svg+xml") if is_foreign(files["svg"].decode()) else ("png", "png")
-    width = round(figure.get_figwidth() * 96)
-    return files, {"data": base64.b64encode(files[form]).decode(), "kind": kind, "width": width}
+    extension = "svg" if is_foreign(files["svg"].decode()) else "png"
+    width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
+    return files, {
+        "data": base64.b64encode(files[extension]).decode(),
+        "kind": "svg+xml" if extension == "svg" else "png",
+        "width": width,
+        "is_wide": width > _WIDEST_ON_A_PHONE,
+    }
 
 
 def html(template: str, **content: Any) -> str:

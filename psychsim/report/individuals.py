@@ -8,7 +8,8 @@ from psychsim.psychometrics.data.grouping import joined
 from psychsim.psychometrics.learning.series import Learned
 
 MOST_SUBJECTS = 30  # of a group
-_MOST_GROUPS, _MOST_TASKS = 12, 12
+_MOST_GROUPS = 12
+_MOST_TASKS = 12
 
 
 class Individual(NamedTuple):
@@ -23,28 +24,35 @@ class Individual(NamedTuple):
 
 
 class Individuals:
+    """The first subjects of the first groups, as they pass through the analysis."""
+
     def __init__(self, design: Design) -> None:
         self.design = design
         self.kept: dict[str, dict[str, list[Individual]]] = {}  # by group and subject
-        self.more = False
-        self._series = 0
+        self.more = False  # whether anyone was not kept
+        self._series_seen = 0
 
     def add(self, learned: Learned) -> None:
-        design = self.design
         series = learned.learning.series
-        roles = (joined(series.keys, c) for c in (design.groups, design.subject, design.tasks))
-        first = self._series
-        self._series += len(series.keys)
-        for index, (group, subject, task, trace) in enumerate(
-            zip(*roles, learned.traces, strict=False)
-        ):
-            room = group in self.kept or len(self.kept) < _MOST_GROUPS
-            people = self.kept.setdefault(group, {}) if room else {}
-            if not room or (subject not in people and len(people) == MOST_SUBJECTS):
+        groups = joined(series.keys, self.design.groups)
+        subjects = joined(series.keys, self.design.subject)
+        tasks = joined(series.keys, self.design.tasks)
+        for index, trace in enumerate(learned.traces):
+            if not self._has_room(groups[index], subjects[index]):
                 self.more = True
-            elif len(people.setdefault(subject, [])) < _MOST_TASKS:
+                continue
+            of_subject = self.kept.setdefault(groups[index], {}).setdefault(subjects[index], [])
+            if len(of_subject) < _MOST_TASKS:
                 band = series.curves.band[..., index].copy()
-                trial = 1 + trace.time * (band[0, -1] - 1)
-                people[subject].append(
-                    Individual(task, trial, trace.level, trace.hit, band, first + index)
+                last_trial = band[0, -1]
+                trial = 1 + trace.time * (last_trial - 1)
+                row = self._series_seen + index
+                of_subject.append(
+                    Individual(tasks[index], trial, trace.level, trace.hit, band, row)
                 )
+        self._series_seen += len(series.keys)
+
+    def _has_room(self, group: str, subject: str) -> bool:
+        if group not in self.kept:
+            return len(self.kept) < _MOST_GROUPS
+        return subject in self.kept[group] or len(self.kept[group]) < MOST_SUBJECTS

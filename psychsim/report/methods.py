@@ -88,7 +88,8 @@ def _describe_fits(results: Results) -> str:
             level = f"the reciprocal of {level}"
         sharing = ""
         if design.time:
-            sharing = f"Fits that differed only in {listed(design.time, 'or')} shared a slope and a lapse rate. "
+            periods = listed(design.time, "or")
+            sharing = f"Fits that differed only in {periods} shared a slope and a lapse rate. "
         text = (
             f"A {name} function of {level} was fitted to the proportion correct {cells}. "
             f"{_describe_guessing(results)} {sharing}The threshold is the level at which the "
@@ -141,9 +142,8 @@ def _describe_conditions(plan: Plan, spans: Mapping[str, str]) -> Iterator[str]:
         if len(by_span) == 1:
             yield f"{'Each' if len(names) > 1 else 'It'} was measured {span}."
         else:
-            yield sentence(
-                f"{named('condition', names)} {'were' if len(names) > 1 else 'was'} measured {span}"
-            )
+            verb = "were" if len(names) > 1 else "was"
+            yield sentence(f"{named('condition', names)} {verb} measured {span}")
     if needs_defaults:
         yield _DEFAULT_STAGES
 
@@ -185,8 +185,9 @@ def _describe_contrasts(plan: Plan, function: Function, equivalence: float) -> I
             control = quote_conditions(contrast.against)
             yield f"As its control, {control} had to show a gain, and a larger one."
     if any(each.is_change and each.measure == "threshold" for each in plan.conditions.values()):
-        ratio = ("earlier", "later") if function.harder == "lower" else ("later", "earlier")
-        yield f"An improvement is the {ratio[0]} {noun('threshold', function)} divided by the {ratio[1]}."
+        above, below = ("earlier", "later") if function.harder == "lower" else ("later", "earlier")
+        threshold = noun("threshold", function)
+        yield f"An improvement is the {above} {threshold} divided by the {below}."
 
 
 def _name_score(condition: Condition, function: Function) -> str:

@@ -35,7 +35,16 @@ class Means:
 
 
 class Overview:
-    """Thresholds are averaged as logs, unless they already are."""
+    """What is drawn. Thresholds are averaged as logs, unless the levels already are logs.
+
+    Attributes:
+        cells: The number of cells.
+        course: Means over subjects by group, task and step, which is a cell's place in time.
+        periods: The names of each task's steps, which come from the `period_columns`.
+        labels: Every pair of a group and a task.
+        kept: thresholds.csv, or none of it if it is too long to draw.
+        places: The group, task, series and step of each of those cells.
+    """
 
     def __init__(
         self, results: Results, thresholds: pd.DataFrame, sketches: Sketches, truth: pd.DataFrame
@@ -55,10 +64,9 @@ class Overview:
         self.course = Means(self._values(thresholds, places, truth), ["group", "task", "step"])
         self.period_columns, self.periods = self._name_periods(results.periods, places)
         labels = [places[["group", "task"]]]
-        if results.learners:
-            labels.append(
-                pd.DataFrame({"group": results.learners.group, "task": results.learners.task})
-            )
+        learners = results.learners
+        if learners:
+            labels.append(pd.DataFrame({"group": learners.group, "task": learners.task}))
         self.labels = pd.concat(labels).drop_duplicates()
         few = self.cells <= KEPT_CELLS
         self.kept = thresholds if few else thresholds.head(0)
@@ -84,10 +92,8 @@ class Overview:
         table["rank"] = table.groupby(["series", "period"]).cumcount() + 1
         lengths = table.groupby(["task", "period"])["rank"].max()
         before = lengths.groupby("task").cumsum() - lengths
-        return (
-            table["rank"]
-            + before.reindex(pd.MultiIndex.from_frame(table[["task", "period"]])).to_numpy()
-        )
+        start = before.reindex(pd.MultiIndex.from_frame(table[["task", "period"]])).to_numpy()
+        return start + table["rank"]
 
     def _values(
         self, cells: pd.DataFrame, places: pd.DataFrame, truth: pd.DataFrame
@@ -122,11 +128,14 @@ def _shared_periods(periods: pd.DataFrame, series: Any) -> Any:
 
     They are the pretest, the training and the posttest, or else days that one series has all of.
     """
-    candidates = [per_name(periods[c], stage_of) for c in ("phase", "session") if c in periods]
+    candidates: list[Any] = [
+        per_name(periods[c], stage_of) for c in ("phase", "session") if c in periods
+    ]
     if "day" in periods and pd.api.types.is_numeric_dtype(periods["day"]):
         day = pd.factorize(periods["day"], sort=True)[0]
-        most = np.bincount(series[first_rows(number(periods, ["day"], series))]).max()
-        candidates += [day] if most == day.max() + 1 else []
+        most_days = np.bincount(series[first_rows(number(periods, ["day"], series))]).max()
+        if most_days == day.max() + 1:
+            candidates.append(day)
     for period in candidates:
         rises = (np.diff(period) >= 0) | (np.diff(series) != 0)
         if np.ptp(period) > 0 and rises.all():

@@ -42,16 +42,16 @@ class Page:
     def key(self) -> Key:
         log = self.study.log
         units = {task: unit for run in log.runs for task, unit in run.info.get("units", {}).items()}
-        others = set(units.values()) or set(log.taken.get("level", ()))
-        unit = " or ".join(sorted(others)[:2]) or "level"
+        # A lab's files state no unit, so the runs' or the name of the level's column stands in.
+        stand_ins = set(units.values()) or set(log.taken.get("level", ()))
+        unit = " or ".join(sorted(stand_ins)[:2]) or "level"
         if log.scale != "linear":
             units = {}
             unit = {"db": "dB", "db10": "dB"}.get(log.scale, log.scale)
         rt_unit = log.rt_unit or ("s" if log.runs else "as in the files")
         tasks = list(dict.fromkeys([*units, *self.overview.labels["task"]]))
-        return Key(
-            colours(self.overview.labels["group"].unique()[:MOST]), tasks, units, unit, rt_unit
-        )
+        groups = self.overview.labels["group"].unique()[:MOST]
+        return Key(colours(groups), tasks, units, unit, rt_unit)
 
     def plates(self) -> Iterator[Plate]:
         key = self.key()
@@ -79,11 +79,8 @@ class Page:
         tables = self.tables
         cautions = only(Weight.WARNING, self.messages)
         if self.overview.labels.nunique().max() > MOST:
-            cautions.append(
-                warning(
-                    f"Figures show the first {MOST} groups and tasks. The tables have them all."
-                )
-            )
+            text = f"Figures show the first {MOST} groups and tasks. The tables have them all."
+            cautions.append(warning(text))
         conclusions = only(Weight.CONCLUSION, self.messages)
         leading = len(self.results.contrasts) or len(conclusions)  # a plan has a sentence for each
         plates = pictures(self.plates(), write)

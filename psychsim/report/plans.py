@@ -10,9 +10,24 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from psychsim.planning.sizes import size_unit
-from psychsim.report.drawing import MOST, Key, Plate, band, group_entries, legend, title
+from psychsim.report.drawing import (
+    MOST,
+    Key,
+    Plate,
+    as_band,
+    band,
+    colour_entries,
+    group_entries,
+    legend,
+    narrow_panels,
+    stacked_width,
+    title,
+)
 from psychsim.report.style import colours, label, log_axis, panels
 
+_RATIOS = ("improvement", "trend_ratio")  # for which 1 is no change
+_WIDE_RANGE = 12  # values that span a larger ratio get a log axis
+# By column: the name of its figure's files, and of its axis, in which braces take the unit.
 _OUTCOMES = {
     "improvement": ("sweep", "Improvement (first / last threshold)"),
     "trend_ratio": ("sweep-trend", "Trend (start / end threshold)"),
@@ -30,33 +45,38 @@ def sweep_plates(table: pd.DataFrame, keys: list[str], units: Mapping[str, str])
 
 
 def _lines(table: pd.DataFrame, keys: list[str], outcome: str, wording: str, key: Key) -> Figure:
-    values, x = table[keys[0]], pd.to_numeric(table[keys[0]], errors="coerce")
-    named = x.isna().any()
-    if named:
+    values = table[keys[0]]
+    x = pd.to_numeric(values, errors="coerce")
+    are_names = x.isna().any()
+    if are_names:
         x = pd.Series(pd.factorize(values)[0], table.index)
-    tasks, groups = key.tasks_in(table), key.groups_in(table)
-    figure, axes = panels(len(tasks), sharey=len(set(map(key.unit, tasks))) == 1)
-    names = {outcome: "mean", f"{outcome}_low": "low", f"{outcome}_high": "high"}
+    tasks = key.tasks_in(table)
+    groups = key.groups_in(table)
+    figure, axes = narrow_panels(len(tasks), sharey=key.share_a_unit(tasks))
     for task, panel in zip(tasks, axes, strict=True):
         for index, group in enumerate(groups):
-            rows = table[(table["task"] == task) & (table["group"] == group)].rename(columns=names)
-            # Names have no order, so their points stand alone, each group a little aside.
-            aside = named * 0.5 * (index - (len(groups) - 1) / 2) / len(groups)
-            for part in [rows.loc[[i]] for i in rows.index] if named else [rows] * bool(len(rows)):
-                band(panel, x[part.index] + aside, part, key.colour(group))
-        panel.set(
-            title=title(task), xlabel=label(keys[0]), ylabel=label(wording.format(key.unit(task)))
-        )
-        if named:
+            rows = as_band(table[(table["task"] == task) & (table["group"] == group)], outcome)
+            if are_names:  # which have no order, so each point stands alone, a little aside
+                aside = 0.5 * (index - (len(groups) - 1) / 2) / len(groups)
+                for row in rows.index:
+                    band(panel, x[[row]] + aside, rows.loc[[row]], key.colour(group))
+            elif len(rows):
+                band(panel, x[rows.index], rows, key.colour(group))
+        if outcome in _RATIOS:
+            panel.axhline(1, color="0.5", linewidth=0.8, linestyle="--", zorder=0)
+        panel.set(title=title(task), xlabel=label(keys[0]))
+        panel.set_ylabel(label(wording.format(key.unit(task)), 28))
+        if are_names:
             panel.set_xticks(x.unique(), [label(value, 14) for value in values.unique()])
             panel.set_xlim(-0.5, x.max() + 0.5)
-        elif x.min() > 0 and x.max() > 12 * x.min():
+        elif x.min() > 0 and x.max() > _WIDE_RANGE * x.min():
             log_axis(panel, "x")
         else:
             panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
             panel.xaxis.set_major_formatter("{x:g}")
-    for panel in axes if outcome != "last_correct" else ():
-        log_axis(panel)
+    if outcome != "last_correct":
+        for panel in axes:
+            log_axis(panel)
     legend(figure, group_entries(key, table))
     return figure
 
@@ -65,10 +85,10 @@ def _heat_maps(
     table: pd.DataFrame, keys: list[str], outcome: str, wording: str, key: Key
 ) -> Figure:
     """The first key runs across and the second up. Further keys get panels of their own."""
-    facets = list(table.groupby([*keys[2:], "task", "group"], sort=False))
-    tasks = table["task"].nunique()
     from seaborn import heatmap
 
+    facets = list(table.groupby([*keys[2:], "task", "group"], sort=False))
+    tasks = table["task"].nunique()
     figure, axes = panels(min(len(facets), 2 * MOST), tasks if 1 < tasks <= 4 else 3)
     if len(facets) > len(axes):
         figure.suptitle(f"The first {len(axes)} of {len(facets)} panels. The table has them all.")
@@ -100,7 +120,7 @@ def power_plates(table: pd.DataFrame, enough: float) -> Iterator[Plate]:
 
 
 def _power(table: pd.DataFrame, enough: float) -> Figure:
-    figure, (panel,) = panels(1)
+    figure, (panel,) = panels(1, aside=0.8)
     first = table.iloc[0]
     has_doubt = "assurance" in table
     if "contrast" in table:
@@ -113,13 +133,19 @@ def _power(table: pd.DataFrame, enough: float) -> Figure:
             curves |= {"first against last cell": (table, "power"), "trend": (table, "trend_power")}
         heading = _question(first["group"], first["other_group"])
     palette = colours(curves)
-    for name, (rows, column) in curves.items():
+    for index, (name, (rows, column)) in enumerate(curves.items()):
         if has_doubt:
             panel.plot(rows["subjects"], rows[column], ":", color=palette[name])
-        shown = "assurance" if has_doubt else column
-        names = {shown: "mean", f"{shown}_low": "low", f"{shown}_high": "high"}
-        band(panel, rows["subjects"], rows.rename(columns=names), palette[name])
-    entries = [(name, {"color": colour}) for name, colour in palette.items()]
+        shown = as_band(rows, "assurance" if has_doubt else column)
+        band(
+            panel,
+            rows["subjects"],
+            shown,
+            palette[name],
+            linewidth=stacked_width(index),
+            markersize=6,
+        )
+    entries = colour_entries(palette)
     if has_doubt:
         colour = "0.3" if len(entries) > 1 else entries.pop()[1]["color"]
         entries.append(("assurance", {"color": colour}))

@@ -9,7 +9,7 @@ from psychsim.report.phrases import Keys, bracket_keys, listed, named, percent, 
 
 Rules = dict[str, str]  # sentences, by what each is about
 _STEP_UNITS = {"db": " dB", "log": " log units", "lin": ""}
-_PROCEDURES = {
+_ADAPTIVE = {
     "quest_plus": "QUEST+",
     "pest": "PEST",
     "approximation": "accelerated stochastic approximation",
@@ -52,6 +52,8 @@ def describe_schedules(groups: Mapping[str, Keys]) -> list[str]:
     procedure = list(usual.values())
     if any(_exceptions(phase, usual) for each in phases.values() for phase in each):
         procedure.insert(0, "Except as stated above, the procedure was as follows.")
+    if any(_has_several_tracks(phase) for each in phases.values() for phase in each):
+        procedure.append("Each task had its own adaptive track.")
     if share_timing:
         procedure.append(next(iter(timings.values())))
     return [*paragraphs, " ".join(procedure)]
@@ -73,6 +75,10 @@ def _find_phases(protocol: Keys) -> Iterator[_Phase]:
             names = keys.get("tasks") or protocol["tasks"]
             tasks = {name: protocol["tasks"][name] for name in names}
             yield _Phase(days, index == 0, keys, tasks)
+
+
+def _has_several_tracks(phase: _Phase) -> bool:
+    return len(phase.tasks) > 1 and phase.keys["procedure"]["kind"] in ("staircase", *_ADAPTIVE)
 
 
 def _find_usual(phases: Sequence[Rules]) -> Rules:
@@ -172,7 +178,7 @@ def _procedure(keys: Keys, tasks: Keys) -> str:
     if kind == "calibrated":
         times = "" if keys["factor"] == 1 else f"{keys['factor']:g} times "
         return f'The level was fixed at {times}the estimate from the subject\'s "{keys["phase"]}".'
-    name = _PROCEDURES.get(kind, f'the procedure "{kind}"')
+    name = _ADAPTIVE.get(kind, f'the procedure "{kind}"')
     text = f"Levels were set by {name}{bracket_keys(keys, 'kind', 'start')}"
     if "start" in keys:
         return f"{text}, starting at {_level(keys['start'], tasks)}."
@@ -196,7 +202,7 @@ def _staircase(keys: Keys, tasks: Keys) -> str:
     steps = listed(map(spell_value, keys["steps"]), "and then") + _STEP_UNITS[keys["step_type"]]
     if len(keys["steps"]) > 1:
         steps += " (changing at each reversal)"
-    sentences = [f"Levels followed a {rule} staircase for each task, with steps of {steps}."]
+    sentences = [f"Levels followed a {rule} staircase, with steps of {steps}."]
     if keys["up_factor"] != 1:
         sentences.append(f"Steps up were {keys['up_factor']:g} times as large.")
     start = f"It started at {_level(keys['start'], tasks)} in each {keys['restart']}"
@@ -233,4 +239,5 @@ def describe_frozen_phases(groups: Mapping[str, Keys]) -> Iterator[str]:
             text += f' {phase.days} in the group "{group}"' if len(groups) > 1 else f" {phase.days}"
         frozen.append(text)
     if frozen:
-        yield f"In the simulation, learning was switched off during {listed(dict.fromkeys(frozen))}."
+        during = listed(dict.fromkeys(frozen))
+        yield f"In the simulation, learning was switched off during {during}."

@@ -34,17 +34,16 @@ def stage_means(results: Results) -> pd.DataFrame:
         series = test.samples[0].rows
         row: dict[str, Any] = {"group": comparison.question.group, "task": comparison.question.task}
         row |= {"n": len(series), "outcome": test.outcome, "stages": " to ".join(comparison.stages)}
+        outcome = test.compared.change(test.outcome)
+        accuracy = test.compared.change("accuracy")
         for end in ENDS:
-            value = pd.Series(getattr(test.compared.change(test.outcome), end)[series]).mean()
-            row[end] = _shown(results, test.outcome, np.float64(value))
-            row[f"{end}_correct"] = pd.Series(
-                getattr(test.compared.change("accuracy"), end)[series]
-            ).mean()
+            mean = pd.Series(getattr(outcome, end)[series]).mean()  # which skips NaN
+            row[end] = _shown(results, test.outcome, np.float64(mean))
+            row[f"{end}_correct"] = pd.Series(getattr(accuracy, end)[series]).mean()
         row |= shown_estimate("change", comparison.judgement.estimate, test.outcome)
-        rows.append(
-            row
-            | {"verdict": comparison.judgement.verdict.value, "warned": bool(comparison.warnings)}
-        )
+        row["verdict"] = comparison.judgement.verdict.value
+        row["warned"] = bool(comparison.warnings)
+        rows.append(row)
     return pd.DataFrame(rows)
 
 
@@ -57,21 +56,19 @@ def stages_by_subject(results: Results, most: int) -> pd.DataFrame:
         outcome = comparison.test.outcome
         change = comparison.test.compared.change(outcome)
         rows = comparison.question.rows[0]
-        rows = rows[~np.isin(learners.absence[rows], [Absence.LACKS_STAGE, Absence.NO_ORDER])][
-            :most
-        ]
-        columns = {end: _shown(results, outcome, getattr(change, end)[rows]) for end in ENDS}
-        labels = {"group": comparison.question.group, "task": comparison.question.task}
-        labels |= {
+        lacks_an_end = np.isin(learners.absence[rows], [Absence.LACKS_STAGE, Absence.NO_ORDER])
+        rows = rows[~lacks_an_end][:most]
+        columns = {
+            "first": _shown(results, outcome, change.first[rows]),
+            "last": _shown(results, outcome, change.last[rows]),
+            "left_out": learners.absence[rows] != Absence.NONE,
+            "group": comparison.question.group,
+            "task": comparison.question.task,
             "outcome": outcome,
             "first_stage": comparison.stages[0],
             "last_stage": comparison.stages[1],
         }
-        tables.append(
-            pd.DataFrame(columns | {"left_out": learners.absence[rows] != Absence.NONE}).assign(
-                **labels
-            )
-        )
+        tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
@@ -81,7 +78,9 @@ def mean_curves(results: Results) -> dict[tuple[str, str, str], CurveFit]:
     for comparison in learned(results):
         test = comparison.test
         series = test.samples[0].rows
-        for end in ENDS if len(series) and test.outcome == "threshold" else ():
+        if test.outcome != "threshold" or not len(series):
+            continue
+        for end in ENDS:
             fit = test.compared.stages.fits.cells.fit[getattr(test.compared, end)[series]]
             curves[comparison.question.group, comparison.question.task, end] = fit.mean()
     return curves

@@ -23,7 +23,7 @@ from psychsim.tasks.motion import FineDirection, Motion
 
 SIDES = {-1: "left", 1: "right"}
 MOST_DOTS = 200
-_FIRST, _SECOND = map(to_hex, colours(range(2)).values())
+_COHERENT_COLOUR, _REFERENCE_COLOUR = map(to_hex, colours(range(2)).values())
 CAPTION = (
     "Each task's two answers, at its own level. An offset or an angle too small to see is drawn "
     "larger, and the title gives the level drawn. Axes are in arcmin from the display's centre. "
@@ -39,9 +39,10 @@ def has_picture(task: Any) -> bool:
 
 def stimulus_plates(run: Path | None) -> Iterator[Plate]:
     """The tasks of the run in that folder, if any of them has a picture."""
-    if tasks := _saved_tasks(run / "protocol.yaml") if run else {}:
+    tasks = _saved_tasks(run / "protocol.yaml") if run else {}
+    if tasks:
         shown = dict(list(tasks.items())[:MOST])
-        more = f" These are the first {MOST} of {len(tasks)} tasks." * (len(tasks) > MOST)
+        more = f" These are the first {MOST} of {len(tasks)} tasks." if len(tasks) > MOST else ""
         yield Plate("stimuli", "Stimuli", CAPTION + more, partial(stimulus_figure, shown))
 
 
@@ -62,7 +63,8 @@ def stimulus_figure(tasks: Mapping[str, Any]) -> Figure:
     figure = new_figure(3.8 * columns, 2.75 * rows)
     places = figure.subfigures(rows, columns, squeeze=False).flat
     for place, (name, task) in zip(places, tasks.items(), strict=False):
-        level, random = _visible_level(task), np.random.default_rng(0)
+        level = _visible_level(task)
+        random = np.random.default_rng(0)
         where = f", at {task.location:g}′" if getattr(task, "location", 0) else ""
         place.suptitle(f"{label(name)}\n{_worded(level, task.unit)}{where}", fontsize="medium")
         for panel, side in zip(place.subplots(1, 2, sharey=True), SIDES, strict=True):
@@ -88,8 +90,8 @@ def _visible_level(task: Any) -> float:
 
 def _lines(task: LineTask, offset: float) -> tuple[images.Canvas, Any]:
     lines = task.lines(offset)
-    reach = max(math.hypot(line.across, abs(line.along) + line.length / 2) for line in lines)
-    canvas = images.Canvas(256, 2 * max(1.15 * reach, 20) / 256)
+    radius = max(math.hypot(line.across, abs(line.along) + line.length / 2) for line in lines)
+    canvas = images.Canvas(256, 2 * max(1.15 * radius, 20) / 256)
     # A line narrower than a pixel could fall between two.
     lines = [line._replace(width=max(line.width, canvas.pitch)) for line in lines]
     image = images.line_image(canvas, lines, getattr(task, "orientation", 0))
@@ -118,15 +120,17 @@ def _draw_dots(
     panel: Axes, task: Motion | FineDirection, side: int, level: float, random: np.random.Generator
 ) -> None:
     count = min(task.dots, MOST_DOTS)
-    coherence, turn = level, 180.0 * (side < 0)
+    coherence = level
+    turn = 180.0 if side < 0 else 0.0
     if isinstance(task, FineDirection):
-        coherence, turn = task.coherence, -side * level
+        coherence = task.coherence
+        turn = -side * level
         reference = np.exp(1j * math.radians(task.direction))
-        panel.axline((0, 0), (reference.real, reference.imag), color=_SECOND, linewidth=1)
+        panel.axline((0, 0), (reference.real, reference.imag), color=_REFERENCE_COLOUR, linewidth=1)
     coherent = np.arange(count) < round(coherence * count)
     angles = np.radians(np.where(coherent, task.direction + turn, random.uniform(0, 360, count)))
     dots = np.sqrt(random.random(count)) * np.exp(2j * np.pi * random.random(count))
-    shades = np.where(coherent, _FIRST, "0.6").tolist()
+    shades = np.where(coherent, _COHERENT_COLOUR, "0.6").tolist()
     panel.quiver(
         dots.real, dots.imag, np.cos(angles), np.sin(angles), color=shades, scale=11, width=0.009
     )

@@ -26,6 +26,8 @@ _TARGET: ContextVar[Any] = ContextVar("target", default=None)
 # seaborn's "colorblind" colours. It is slow to import, so only the figures that need it do.
 _PALETTE = "0173b2 de8f05 029e73 d55e00 cc78bc ca9161 fbafe4 949494 ece133 56b4e9"
 _COLOURS = [to_rgb(f"#{code}") for code in _PALETTE.split()]
+_TICKS_IN_A_DECADE = (1, 1.5, 2, 3, 4, 5, 7), (1, 2, 5), (1, 3), (1,)  # from dense to sparse
+_NARROW = 3  # a log axis that spans a smaller ratio would get too few of those ticks
 _SETTINGS: Any = {
     **dict.fromkeys(["text.color", "axes.edgecolor", "axes.labelcolor"], "0.15"),
     **dict.fromkeys(["xtick.color", "ytick.color"], "0.15"),
@@ -56,9 +58,8 @@ _SETTINGS: Any = {
 def styled() -> Iterator[None]:
     """Draw and save figures inside this."""
     with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing|Matplotlib currently does not"
-        )  # see fonts.py
+        # fonts.py deals with the characters that a font lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
         yield
 
 
@@ -96,10 +97,14 @@ def new_figure(width: float, height: float, layout: Any = "constrained") -> Figu
 
 
 def panels(
-    count: int, columns: int = 3, height: float = 2.8, **sharing: Any
+    count: int, columns: int = 3, height: float = 2.8, aside: float = 1.6, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
-    """A figure of `count` panels. `sharing` is `sharex` and `sharey`."""
-    if axes := given_axes():
+    """A figure of `count` panels, each `height` inches high.
+
+    `aside` is the width left for a legend or long labels. `sharing` is `sharex` and `sharey`.
+    """
+    axes = given_axes()
+    if axes:
         if len(axes) != count:
             raise InputError(
                 f"This figure has {count} panels, and `into` has {len(axes)}. Give that many axes, "
@@ -108,11 +113,19 @@ def panels(
         return axes[0].figure.figure, axes
     columns = min(count, columns)
     rows = math.ceil(count / columns)
-    figure = new_figure(1.6 + 3.3 * max(columns, 1.4), 0.3 + height * rows)
+    figure = new_figure(aside + 3.3 * max(columns, 1.4), 0.3 + height * rows)
     axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for spare in axes[count:]:
         spare.remove()
+    for panel in axes[:count]:
+        panel.tick_params(labelbottom=True)  # `sharex` would leave them to the bottom row
     return figure, axes[:count]
+
+
+def make_taller(figure: Figure, inches: float) -> None:
+    """A user's own figure keeps its size."""
+    if isinstance(figure, _NotebookFigure):
+        figure.set_figheight(figure.get_figheight() + inches)
 
 
 def colours(names: Iterable[Any]) -> dict[Any, Any]:
@@ -137,11 +150,13 @@ def log_axis(axes: Axes, which: str = "y", crowded: bool = False) -> None:
     getattr(axes, f"set_{which}scale")("log")
     low, high = axis.get_view_interval()
     decades = math.log10(high / low) * (1.7 if which == "x" else 1)  # numbers are wider than tall
-    choices = (1, 1.5, 2, 3, 4, 5, 7), (1, 2, 5), (1, 3), (1,)
-    steps = choices[1 + bisect((1.2, 2.5), decades) if crowded else bisect((1.2, 3, 5), decades)]
-    narrow = high < 2 * low
-    most = 5 if which == "x" and len(steps) == 1 else 12
-    axis.set_major_locator(MaxNLocator(5) if narrow else LogLocator(subs=steps, numticks=most))
+    if high < _NARROW * low:
+        axis.set_major_locator(MaxNLocator(3 if crowded else 5, steps=[1, 2, 5, 10]))
+    else:
+        sparseness = 1 + bisect((1.2, 2.5), decades) if crowded else bisect((1.2, 3, 5), decades)
+        ticks = _TICKS_IN_A_DECADE[sparseness]
+        most = 5 if which == "x" and len(ticks) == 1 else 12
+        axis.set_major_locator(LogLocator(subs=ticks, numticks=most))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_locator(NullLocator())
 
@@ -150,11 +165,13 @@ def rendered(figure: Figure) -> dict[str, bytes]:
     """The figure's files, by extension. An SVG leaves its text to the program that shows it."""
 
     def saved(extension: str, **options: Any) -> bytes:
-        figure.savefig(buffer := io.BytesIO(), format=extension, dpi=130, **options)
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format=extension, dpi=130, **options)
         return buffer.getvalue()
 
     foreign = add_fonts(figure)
-    if engine := figure.get_layout_engine():
+    engine = figure.get_layout_engine()
+    if engine:
         engine.execute(figure)
     # While a figure has any engine, even "none", each saving draws it twice.
     with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):

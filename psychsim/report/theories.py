@@ -1,6 +1,8 @@
 """Figures of fitted theories, and of designs that would tell them apart."""
 
+import math
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,10 +15,22 @@ from psychsim.fitting.discriminate import ComparedDesigns
 from psychsim.fitting.evaluation.classifier import ENOUGH
 from psychsim.fitting.fit import FittedTheories
 from psychsim.fitting.inference.priors import Parameter
-from psychsim.report.drawing import MOST, Plate, band, legend, title, whole_ticks
-from psychsim.report.style import colours, label, log_axis, panels
+from psychsim.report.drawing import (
+    MOST,
+    Plate,
+    as_band,
+    band,
+    colour_entries,
+    legend,
+    narrow_panels,
+    title,
+    whole_ticks,
+)
+from psychsim.report.style import colours, label, log_axis
 
 _MOST_PEOPLE = 60  # that get a line or a bar of their own
+_MOST_POINTS = 500  # in a scatter plot
+_MOST_PANELS = 2 * MOST
 
 
 def _stage_axes(panel: Axes, *names: object, unit: str) -> None:
@@ -33,32 +47,45 @@ def _by_rank(fit: FittedTheories) -> list[str]:
     return sorted(ranked, key=lambda name: name != fit.best)
 
 
-def fit_curves(fit: FittedTheories) -> Iterator[Plate]:
+def _count_columns(panel_count: int) -> int:
+    """Four panels make a square."""
+    return 2 if panel_count == 4 else 3
 
+
+def _every_nth(count: int, most: int) -> slice:
+    """Evenly spaced items of `count`, of which there are at most `most`."""
+    return slice(None, None, math.ceil(count / most))
+
+
+def _draw_people(panel: Axes, people: pd.DataFrame) -> None:
+    """Each person, their geometric mean, and a line before any stages that were held out."""
+    lines = people.pivot(index="stage", columns="subject", values="threshold")
+    panel.plot(lines.iloc[:, :_MOST_PEOPLE], color="0.55", linewidth=0.4, alpha=0.5)
+    panel.plot(np.exp(np.log(lines).mean(axis=1)), "k.-", linewidth=1, markersize=4, zorder=3)
+    mostly_held_out = people.groupby("stage")["held_out"].mean() > 0.5
+    if mostly_held_out.any():
+        panel.axvline(mostly_held_out.idxmax() - 0.5, color="0.3", linestyle=":")
+
+
+def fit_curves(fit: FittedTheories) -> Iterator[Plate]:
     def draw() -> Figure:
         palette = colours(fit.models["model"])
-        names = _by_rank(fit)
-        series = list(fit.observed.groupby(["group", "task"], sort=False))[
-            : max(1, 2 * MOST // len(names))
-        ]
-        columns = len(names) if len(series) > 1 and len(names) <= 4 else 2 if len(names) == 4 else 3
-        figure, axes = panels(
-            len(series) * len(names), columns, sharey=len(set(_units(fit).values())) == 1
-        )
-        bands = fit.predictions.rename(columns={"threshold": "mean"}).groupby(
-            ["model", "group", "task"]
-        )
-        pairs = ((keys, people, name) for keys, people in series for name in names)
-        for panel, ((group, task), people, name) in zip(axes, pairs, strict=True):
-            lines = people.pivot(index="stage", columns="subject", values="threshold")
-            panel.plot(lines.iloc[:, :_MOST_PEOPLE], color="0.55", linewidth=0.4, alpha=0.5)
-            curve = bands.get_group((name, group, task))
-            band(panel, curve["stage"], curve, palette[name], marker="", linewidth=2.5)
-            panel.plot(np.exp(np.log(lines).mean(axis=1)), "k.-", linewidth=1, markersize=4)
-            held = people.groupby("stage")["held_out"].mean() > 0.5
-            if held.any():
-                panel.axvline(held.idxmax() - 0.5, color="0.3", linestyle=":")
-            _stage_axes(panel, name, group, task, unit=_units(fit)[task])
+        models = _by_rank(fit)
+        units = _units(fit)
+        most_series = max(1, _MOST_PANELS // len(models))
+        series = list(fit.observed.groupby(["group", "task"], sort=False))[:most_series]
+        row_each = len(series) > 1 and len(models) <= 4
+        columns = len(models) if row_each else _count_columns(len(models))
+        same_unit = len(set(units.values())) == 1
+        figure, axes = narrow_panels(len(series) * len(models), columns, sharey=same_unit)
+        predictions = as_band(fit.predictions, "threshold").groupby(["model", "group", "task"])
+        for panel, (((group, task), people), model) in zip(
+            axes, product(series, models), strict=True
+        ):
+            _draw_people(panel, people)
+            curve = predictions.get_group((model, group, task))
+            band(panel, curve["stage"], curve, palette[model], marker="", linewidth=2.5)
+            _stage_axes(panel, model, group, task, unit=units[task])
         for panel in axes:
             log_axis(panel)
         return figure
@@ -73,13 +100,18 @@ def fit_curves(fit: FittedTheories) -> Iterator[Plate]:
     yield Plate("curves", "People against each model", caption, draw)
 
 
+def _draw_diagonal(panel: Axes, values: Any) -> None:
+    ends = [values.min(), values.max()]
+    panel.plot(ends, ends, color="0.5", linewidth=0.8)
+
+
 def _value_axis(panel: Axes, parameter: Parameter, which: str) -> None:
     if parameter.logarithmic:
         log_axis(panel, which, crowded=which == "x")
 
 
 def _each_parameter(fit: FittedTheories, names: list[str]) -> list[tuple[str, Parameter]]:
-    return [(name, parameter) for name in names for parameter in fit.priors[name]][: 2 * MOST]
+    return [(name, parameter) for name in names for parameter in fit.priors[name]][:_MOST_PANELS]
 
 
 def fit_parameters(fit: FittedTheories) -> Iterator[Plate]:
@@ -88,12 +120,12 @@ def fit_parameters(fit: FittedTheories) -> Iterator[Plate]:
         return
 
     def draw() -> Figure:
-        figure, axes = panels(len(shown), 2 if len(shown) == 4 else 3)
+        figure, axes = narrow_panels(len(shown), _count_columns(len(shown)))
         colour = colours(fit.models["model"])[fit.best]
         people = fit.parameters.groupby(["model", "parameter"])
         for panel, (name, parameter) in zip(axes, shown, strict=True):
             rows = people.get_group((name, parameter.name))
-            rows = rows.sort_values("estimate").iloc[:: -(-len(rows) // _MOST_PEOPLE)]
+            rows = rows.sort_values("estimate").iloc[_every_nth(len(rows), _MOST_PEOPLE)]
             places = np.arange(len(rows)) + 1
             panel.axhspan(*parameter.value(np.array([-1.96, 1.96])), color="0.92")
             panel.vlines(places, rows["low"], rows["high"], color=colour, alpha=0.5)
@@ -112,20 +144,15 @@ def fit_recovery(fit: FittedTheories) -> Iterator[Plate]:
         return
 
     def draw() -> Figure:
-        figure, axes = panels(len(shown), 4 if len(shown) > 6 else 3)
-        palette, scores = (
-            colours(fit.models["model"]),
-            fit.recovery.set_index(["model", "parameter"]),
-        )
+        figure, axes = narrow_panels(len(shown), 4 if len(shown) > 6 else 3)
+        palette = colours(fit.models["model"])
+        scores = fit.recovery.set_index(["model", "parameter"])
+        recovered = fit.recovered.groupby(["model", "parameter"])
         for panel, (name, parameter) in zip(axes, shown, strict=True):
-            rows = (
-                fit.recovered.groupby(["model", "parameter"])
-                .get_group((name, parameter.name))
-                .head(500)
-            )
+            rows = recovered.get_group((name, parameter.name)).head(_MOST_POINTS)
             true, estimate = (parameter.value(rows[c].to_numpy()) for c in ("true", "estimate"))
             panel.plot(true, estimate, ".", color=palette[name], markersize=3, alpha=0.5)
-            panel.plot(*[[true.min(), true.max()]] * 2, color="0.5", linewidth=0.8)
+            _draw_diagonal(panel, true)
             r = scores.at[(name, parameter.name), "correlation"]
             panel.set(
                 title=title(name, f"r = {r:.2f}"),
@@ -137,8 +164,9 @@ def fit_recovery(fit: FittedTheories) -> Iterator[Plate]:
         return figure
 
     caption = (
-        "Subjects drawn from the priors, whom the fit never saw, with the people's missing stages. "
-        "Where the points lie flat, one person's data say little about that parameter."
+        "Each point is a simulated subject from the priors, whom the fit never saw, with the "
+        "people's missing stages. Where the points lie flat, one person's data say little about "
+        "that parameter."
     )
     yield Plate("recovery", "Recovery of known parameters", caption, draw)
 
@@ -152,7 +180,7 @@ def _confusion(panel: Axes, rows: pd.DataFrame) -> None:
     heatmap(
         grid, vmin=0, vmax=1, annot=len(names) <= 6, fmt=".0%", cmap="Blues", cbar=False, ax=panel
     )
-    panel.set(xlabel="Chosen", ylabel="True")
+    panel.set(xlabel="Favoured", ylabel="True")
     panel.tick_params(axis="y", rotation=0)
     panel.set_xticklabels(panel.get_xticklabels(), rotation=30, ha="right", rotation_mode="anchor")
 
@@ -161,7 +189,7 @@ def fit_confusion(fit: FittedTheories) -> Iterator[Plate]:
     if len(fit.models) > 1:
 
         def draw() -> Figure:
-            figure, (panel,) = panels(1, height=3.3)
+            figure, (panel,) = narrow_panels(1, height=3.3)
             _confusion(panel, fit.confusion)
             return figure
 
@@ -182,18 +210,16 @@ def fit_forecast(fit: FittedTheories) -> Iterator[Plate]:
             "shrinkage": "Shrinkage",
         }
         columns = {column: name for column, name in columns.items() if rows[column].notna().any()}
-        figure, axes = panels(len(columns), 2 if len(columns) == 4 else 3, sharex=True, sharey=True)
+        figure, axes = narrow_panels(
+            len(columns), _count_columns(len(columns)), sharex=True, sharey=True
+        )
         colour = colours(fit.models["model"])[fit.best]
         axes[0].vlines(rows["observed"], rows["low"], rows["high"], color=colour, alpha=0.2)
         unit = " or ".join(sorted(set(_units(fit).values())))
         for panel, (column, name) in zip(axes, columns.items(), strict=True):
-            panel.plot(
-                rows["observed"],
-                rows[column],
-                ".",
-                color=colour if column == "predicted" else "0.3",
-            )
-            panel.plot(*[rows["observed"].agg(["min", "max"])] * 2, color="0.5", linewidth=0.8)
+            shade = colour if column == "predicted" else "0.3"
+            panel.plot(rows["observed"], rows[column], ".", color=shade)
+            _draw_diagonal(panel, rows["observed"])
             panel.set(
                 title=label(name), xlabel=label(f"Observed threshold ({unit})"), ylabel="Forecast"
             )
@@ -202,7 +228,10 @@ def fit_forecast(fit: FittedTheories) -> Iterator[Plate]:
             log_axis(panel, "x")
         return figure
 
-    caption = "Each point is one person's held-out stage. Bars are 95% intervals."
+    caption = (
+        "Each point is one person's held-out stage. Bars are 95% intervals, "
+        "and a point on the diagonal was forecast exactly."
+    )
     yield Plate("forecast", "Forecasts", caption, draw)
 
 
@@ -210,21 +239,20 @@ def _designs(result: ComparedDesigns, table: pd.DataFrame) -> list[tuple[str, pd
     """Each design's rows. It is named by its values, since the keys can be long."""
     if not result.varied:
         return [("all", table)]
-    return [(", ".join(keys), rows) for keys, rows in table.groupby(result.varied, sort=False)][
-        :MOST
-    ]
+    designs = list(table.groupby(result.varied, sort=False))[:MOST]
+    return [(", ".join(values), rows) for values, rows in designs]
 
 
 def design_accuracy(result: ComparedDesigns) -> Iterator[Plate]:
-
     def draw() -> Figure:
         designs = _designs(result, result.designs)
         columns = {
             "accuracy": "If the priors hold",
             "accuracy_if_priors_are_off": "If they are off",
         }
-        figure, axes = panels(2, sharey=True)
-        palette, sizes = colours(name for name, _ in designs), result.designs["subjects"].unique()
+        figure, axes = narrow_panels(2, sharey=True)
+        palette = colours(name for name, _ in designs)
+        sizes = result.designs["subjects"].unique()
         for panel, (column, heading) in zip(axes, columns.items(), strict=True):
             for name, rows in designs:
                 panel.plot(rows["subjects"], rows[column], "o-", color=palette[name], markersize=4)
@@ -233,41 +261,36 @@ def design_accuracy(result: ComparedDesigns) -> Iterator[Plate]:
                 1 / result.confusion["true"].nunique(), color="0.5", linewidth=0.8, linestyle=":"
             )
             panel.set(title=heading, xlabel="Subjects per group", ylim=(0, 1.03))
-            panel.set_xticks(sizes[:: -(-len(sizes) // 8)])
+            panel.set_xticks(sizes[_every_nth(len(sizes), 8)])
             panel.xaxis.set_minor_locator(NullLocator())
-        axes[0].set_ylabel("Cohorts that favour the true model")
-        legend(figure, [(name, {"color": colour}) for name, colour in palette.items()])
+        axes[0].set_ylabel("Share of cohorts")
+        legend(figure, colour_entries(palette))
         return figure
 
     caption = f"The dashed line is {ENOUGH:.0%}, and the dotted line is chance."
     if result.varied:
         caption += f" The legend gives {', '.join(result.varied)}."
-    yield Plate("accuracy", "How often the true model is named", caption, draw)
+    yield Plate("accuracy", "How often the true model is favoured", caption, draw)
 
 
 def design_curves(result: ComparedDesigns) -> Iterator[Plate]:
-
     def draw() -> Figure:
-        series: list[Any] = [
-            (name, *keys, curve)
-            for name, rows in _designs(
-                result, result.predictions.rename(columns={"threshold": "mean"})
-            )
-            for keys, curve in rows.groupby(["group", "task"], sort=False)
-        ][: 2 * MOST]
-        palette, tasks = colours(result.predictions["model"]), result.predictions["task"].nunique()
-        figure, axes = panels(
-            len(series),
-            tasks if 1 < tasks <= 4 else 3,
-            sharey=len(set(_units(result).values())) == 1,
-        )
+        series: list[Any] = []
+        for name, rows in _designs(result, as_band(result.predictions, "threshold")):
+            for (group, task), curves in rows.groupby(["group", "task"], sort=False):
+                series.append((name, group, task, curves))
+        series = series[:_MOST_PANELS]
+        palette = colours(result.predictions["model"])
+        tasks = result.predictions["task"].nunique()
+        same_unit = len(set(_units(result).values())) == 1
+        figure, axes = narrow_panels(len(series), tasks if 1 < tasks <= 4 else 3, sharey=same_unit)
         for panel, (*names, rows) in zip(axes, series, strict=True):
             for model, curve in rows.groupby("model", sort=False):
                 band(panel, curve["stage"], curve, palette[model], marker="")
             _stage_axes(panel, *names, unit=_units(result).get(names[-1], "level"))
         for panel in axes:
             log_axis(panel)
-        legend(figure, [(name, {"color": colour}) for name, colour in palette.items()])
+        legend(figure, colour_entries(palette))
         return figure
 
     caption = (
@@ -282,11 +305,11 @@ def design_confusion(result: ComparedDesigns) -> Iterator[Plate]:
 
     def draw() -> Figure:
         designs = _designs(result, result.confusion[result.confusion["subjects"] == largest])
-        figure, axes = panels(len(designs), 2, 3.4)
+        figure, axes = narrow_panels(len(designs), 2, 3.4)
         for panel, (name, rows) in zip(axes, designs, strict=True):
             _confusion(panel, rows)
             panel.set_title(title(name))
         return figure
 
-    caption = f"How often cohorts of {largest} per group from each model name each."
+    caption = f"How often cohorts of {largest} per group favour each model, for each true one."
     yield Plate("confusion", "Confusion between the models", caption, draw)

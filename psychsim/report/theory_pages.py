@@ -34,6 +34,11 @@ def population_table(fit: FittedTheories) -> pd.DataFrame:
     )  # fmt: skip
 
 
+def _with_percentages(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    shares = {name: table[name].map("{:.0%}".format, na_action="ignore") for name in columns}
+    return table.assign(**shares)
+
+
 def fit_parts(fit: FittedTheories) -> Iterable[Plate | Table]:
     caption = (
         "A probability only compares these models, so one is named only if it is also adequate. "
@@ -43,14 +48,19 @@ def fit_parts(fit: FittedTheories) -> Iterable[Plate | Table]:
     yield from theories.fit_curves(fit)
     yield from theories.fit_forecast(fit)
     if len(fit.forecast_errors):
-        caption = "The error is the root mean square of natural logs: 0.1 is about 10%."
-        yield Table("Errors of the forecasts", caption, fit.forecast_errors)
+        caption = (
+            "The error is the root mean square of natural logs: 0.1 is about 10%. "
+            "Coverage is how often a model's 95% intervals held the threshold."
+        )
+        yield Table(
+            "Errors of the forecasts", caption, _with_percentages(fit.forecast_errors, "coverage")
+        )
     if len(fit.population):
         caption = (
-            "With 95% intervals. For a lognormal distribution these are the median and the SD of "
-            "the log, and for a normal one the mean and SD before it is cut to its range. Recovery "
-            "is the correlation with the truth in simulated subjects, and coverage is how often "
-            "their intervals hold it."
+            "The centre and the spread have 95% intervals. For a lognormal distribution they are "
+            "the median and the SD of the log, and for a normal one the mean and SD before it is "
+            "cut to its range. Recovery is the correlation with the truth in simulated subjects, "
+            "and coverage is how often their intervals hold it."
         )
         yield Table("Populations", caption, population_table(fit))
     yield from theories.fit_parameters(fit)
@@ -76,7 +86,9 @@ def design_parts(result: ComparedDesigns) -> Iterable[Plate | Table]:
     yield from theories.design_accuracy(result)
     yield from theories.design_curves(result)
     yield from theories.design_confusion(result)
-    yield Table("Designs", "Sizes are subjects per group.", result.designs)
+    caption = "Sizes are subjects per group. Accuracy is how often the true model is favoured."
+    table = _with_percentages(result.designs, "accuracy", "accuracy_if_priors_are_off")
+    yield Table("Designs", caption, table)
 
 
 def write_discrimination(result: ComparedDesigns, write: Write) -> None:

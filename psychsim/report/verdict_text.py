@@ -62,7 +62,7 @@ def _describe_change(results: Results, learners: Learners) -> Iterator[str]:
     if learners.learning.series.schedule.run_in.any():
         yield RUN_IN
     if learners.went_further.any():
-        yield "Subjects who went on for longer than the others were measured up to their last stage."
+        yield "Subjects who went on for longer were measured up to the others' last stage."
 
 
 def _describe_left_out(results: Results, learners: Learners) -> Iterator[str]:

@@ -27,12 +27,14 @@ def shown(value: Any) -> str:
 
 
 def interval(table: pd.DataFrame, name: str, ends: tuple[str, str] | None = None) -> list[str]:
+    """As in: 1.5 (1.2 to 1.9). `ends` are the interval's columns, if not `name`_low and _high."""
     rows = table[[name, *(ends or (f"{name}_low", f"{name}_high"))]].map(shown).to_numpy()
     return [f"{value} ({low} to {high})" if low else value for value, low, high in rows]
 
 
 def _p(values: pd.Series) -> list[str]:
-    return ["< 0.001" if p < 0.001 else "" if np.isnan(p) else f"{p:.3f}" for p in values]
+    shown = values.map("{:.3f}".format).mask(values < 0.001, "< 0.001")
+    return shown.mask(values.isna(), "").tolist()
 
 
 def summary_tables(means: pd.DataFrame, function: Function) -> Iterator[Captioned]:
@@ -116,9 +118,8 @@ def learning_table(learning: pd.DataFrame, design: Design) -> pd.DataFrame:
         return learning
     table = learning[design.series].copy()
     table["Stages"] = learning["first_stage"] + " to " + learning["last_stage"]
-    table["Change (95%)"] = interval(learning, "change") + learning["outcome"].map(
-        {"d_prime": " in d′"}
-    ).fillna("")
+    units = learning["outcome"].map({"d_prime": " in d′"}).fillna("")
+    table["Change (95%)"] = interval(learning, "change") + units
     if (learning["outcome"] == "threshold").any():
         table["Trend"] = learning["trend"]
         if "time_constant" in learning:
@@ -145,16 +146,16 @@ def cell_table(cells: pd.DataFrame, design: Design, on_d_prime: bool = False) ->
         table["d′"] = cells["d_prime"].round(2)
         table["Criterion"] = cells["criterion"].round(2)
     optional = {"reversal_threshold": "Reversals", "n_missing": "Missing", "rt": "Median RT"}
-    optional |= {} if on_d_prime else {"slope": "Slope"}
-    table = table.assign(
-        **{title: cells[name] for name, title in optional.items() if name in cells}
-    )
-    if (
-        "pse" in cells
-        and (cells["lower_asymptote"] + cells["upper_asymptote"] - 1).abs().max() > 1e-6
-    ):
+    if not on_d_prime:
+        optional["slope"] = "Slope"
+    for column, title in optional.items():
+        if column in cells:
+            table[title] = cells[column]
+    if "pse" in cells:
         ends = cells[["lower_asymptote", "upper_asymptote"]].to_numpy()
-        table["Asymptotes"] = [f"{lower:.2f} and {upper:.2f}" for lower, upper in ends]
+        were_fitted_apart = abs(ends.sum(axis=1) - 1) > 1e-6
+        if were_fitted_apart.any():
+            table["Asymptotes"] = [f"{lower:.2f} and {upper:.2f}" for lower, upper in ends]
     return table.assign(Warning=cells["warning"])
 
 
