@@ -123,9 +123,13 @@ def other_change_plates(results: Results, key: Key) -> Iterator[Plate]:
     if rows:
         caption = (
             "Over the same stages and subjects as the verdicts, with 95% intervals. The dashed "
-            "line is no change. Priors steady each stage's slope and lapse rate, so those changes "
-            "are understated. The numbers are in changes.csv."
+            "line is no change. The numbers are in changes.csv."
         )
+        if any(change.measure in ("slope", "lapse") for change in results.other_changes):
+            caption += (
+                " Priors steady each stage's slope and lapse rate, so those changes are "
+                "understated."
+            )
         yield Plate("changes", "What else changed", caption, partial(_draw_forest, rows, 2))
 
 

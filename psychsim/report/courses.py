@@ -42,14 +42,19 @@ def course_plates(overview: Overview, key: Key, on_d_prime: bool) -> Iterator[Pl
         return Plate(file, heading, caption.strip(), draw)
 
     if on_d_prime and len(overview.course.of("d_prime")):
-        yield plate("d_prime", "Sensitivity over time", bands, "d_prime", "d′")
+        caption = (
+            f"{bands} Fewer trials cap d′ lower, so near ceiling a block lies below its stage."
+        )
+        yield plate("d_prime", "Sensitivity over time", caption, "d_prime", "d′")
     if overview.design.levelled:
         caption = _caption_thresholds(overview, on_d_prime)
         yield plate("thresholds", f"{name}s over time", caption, "threshold", f"{name} ({{}})")
     if choice:
         yield plate("pse", "Point of subjective equality", bands, "pse", "PSE ({})")
     if len(overview.course.of("proportion_correct")):
-        caption = f"{bands} An adaptive procedure holds accuracy steady, whatever is learned."
+        caption = bands
+        if not on_d_prime:
+            caption += " An adaptive procedure holds accuracy steady, whatever is learned."
         y_label = "Proportion correct"
         yield plate("accuracy", "Accuracy over time", caption, "proportion_correct", y_label)
     if len(overview.course.of("rt")):
@@ -83,6 +88,10 @@ def _caption_thresholds(overview: Overview, on_d_prime: bool) -> str:
             sentences.append("A point from one subject has that subject's own interval.")
         if len(means) and means["group"].nunique() == 1 and len(overview.kept):
             sentences.append("Grey lines are single subjects.")
+    if len(means):
+        lines = means.groupby(["group", "task"])["step"]
+        if any(_find_skips(line, np.unique(means["step"])).any() for _, line in lines):
+            sentences.append("A dotted line crosses a time with no trials.")
     sentences.append(f"{overview.function.harder.capitalize()} is better.")
     if on_d_prime:
         sentences.append("At one level, they rest on an assumed slope: go by d′.")
@@ -138,14 +147,24 @@ def _draw_line(
 ) -> None:
     """Where it skips some of the study's `steps`, nothing was measured, so there is no band."""
     rows = rows.sort_values("step")
-    skips = np.diff(np.searchsorted(steps, rows["step"])) > 1
+    skips = _find_skips(rows["step"], steps)
     if not skips.any():
         band(panel, rows["step"], rows, colour, back, linestyle=style)
         return
-    across = {"marker": "o", "markersize": 4, "markeredgewidth": 0, "linewidth": 0.8}
+    across: dict[str, Any] = {
+        "marker": "o",
+        "markersize": 4,
+        "markeredgewidth": 0,
+        "linewidth": 0.8,
+    }
     panel.plot(rows["step"], back(rows["mean"]), color=colour, linestyle=":", **across)
     for _, stretch in rows.groupby(np.append(0, np.cumsum(skips))):
         band(panel, stretch["step"], stretch, colour, back, linestyle=style, marker="")
+
+
+def _find_skips(of_line: pd.Series, steps: Any) -> Any:
+    """Between which of a line's own steps lie others of the study's."""
+    return np.diff(np.searchsorted(steps, np.sort(of_line))) > 1
 
 
 def _draw_individuals(panel: Axes, overview: Overview, task: str) -> None:
@@ -175,7 +194,7 @@ def _time_axis(panel: Axes, overview: Overview, task: str) -> None:
             panel.axvline(step - 0.5, color="0.85", linewidth=0.6, zorder=0)
         if changes:
             periods_are = " or ".join(overview.period_columns)
-            panel.set_xlabel(f"Block of the task\n(grey lines: new {periods_are})")
+            panel.set_xlabel(f"Block of the task\n(vertical lines: new {periods_are})")
 
 
 def truth_table(overview: Overview) -> pd.DataFrame:

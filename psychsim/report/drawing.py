@@ -80,9 +80,9 @@ def band(
     x = np.asarray(x, float)[order]
     mean, low, high = (back(rows[name].to_numpy()[order]) for name in ("mean", "low", "high"))
     marker = "o" if len(x) <= _MOST_MARKERS else ""
-    line = {"marker": marker, "markersize": 4, "markeredgewidth": 0} | line
+    style: dict[str, Any] = {"marker": marker, "markersize": 4, "markeredgewidth": 0, **line}
     known = ~np.isnan(mean)
-    axes.plot(x[known], mean[known], color=colour, **line)
+    axes.plot(x[known], mean[known], color=colour, **style)
     if len(x) == 1:
         axes.vlines(x, low, high, color=colour)
     else:
@@ -112,14 +112,14 @@ def legend(figure: Figure, entries: Iterable[Entry], place: Any = "outside upper
     if axes:
         drawn = axes[-1].legend(handles, placeholders)
     else:
-        columns, height = size_legend(names)
+        columns, height = _size_legend(names)
         drawn = figure.legend(handles, placeholders, loc=place, ncols=columns, columnspacing=1.2)
         make_taller(figure, height)
     for text, name in zip(drawn.get_texts(), names, strict=True):
         text.set_text(name)
 
 
-def size_legend(names: Sequence[str]) -> tuple[int, float]:
+def _size_legend(names: Sequence[str]) -> tuple[int, float]:
     """Its number of columns, and its height in inches."""
     lines = [name.split("\n") for name in names]
     widest = max(len(line) for name in lines for line in name)

@@ -8,7 +8,8 @@ from psychsim.findings.sizes import FACTOR
 from psychsim.findings.verdicts import criterion
 from psychsim.protocol.loading import as_data
 from psychsim.psychometrics.group.wording import count, sentence
-from psychsim.report.phrases import SOFTWARE, listed
+from psychsim.report.methods import describe_conditions
+from psychsim.report.phrases import SOFTWARE, listed, quoted
 from psychsim.report.study_text import describe_model
 
 _MEASURING = (
@@ -89,10 +90,16 @@ def _describe_requirements(experiments: list[Experiment]) -> Iterator[str]:
         ]
         if finding.disputed:
             sentences.append("It is disputed.")
+        unable = [each.model.name for each in experiments if each.name == name and each.refusal]
+        if unable:
+            sentences.append(f"It was not simulated with {quoted(unable, 'or')}.")
         if finding.approximated:
             sentences.append(f"Our approximation: {finding.approximated.strip()}")
+        sentences += describe_conditions(finding.conditions, {})
         for title, contrast in finding.contrasts.items():
             measure = MEASURES[finding.measure_of(contrast)].name
+            if contrast.recalled:
+                measure += "; the human result is recalled, and was not checked against a source"
             required = criterion(finding, contrast)
             sentences.append(sentence(f'the contrast "{title}" ({measure}) required {required}'))
         yield " ".join(sentences)

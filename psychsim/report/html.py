@@ -1,7 +1,9 @@
 """What every report shares: one HTML file, in one look, that holds its own figures."""
 
 import base64
+import re
 from collections.abc import Callable, Iterable
+from html import escape
 from typing import Any, NamedTuple
 
 import jinja2
@@ -81,6 +83,12 @@ def _draw(plate: Plate) -> tuple[dict[str, bytes], dict[str, Any]]:
     }
 
 
+def _with_code(text: Message | str) -> str:
+    """Escaped, with what stands between backticks set as code."""
+    words = as_command(printable(text.text if isinstance(text, Message) else text))
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(words, quote=False))
+
+
 def html(template: str, **content: Any) -> str:
     """Every template needs a `name`, a `subtitle`, `conclusions` and `cautions`."""
     environment = jinja2.Environment(
@@ -91,6 +99,7 @@ def html(template: str, **content: Any) -> str:
         finalize=lambda value: value.text if isinstance(value, Message) else value,
     )
     environment.filters["shown"] = lambda value: printable(wording.shown(value))
+    environment.filters["prose"] = _with_code
     environment.globals["most_rows"] = MOST_ROWS
     page = environment.get_template(f"{template}.html").render(content)
     return as_command(page.lstrip())  # a saved page is the same, whoever asked for it

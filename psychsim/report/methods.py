@@ -40,7 +40,7 @@ def describe_analysis(results: Results, missing: str, has_misses: bool) -> list[
     paragraphs = [measuring]
     if method.plan and results.scored:
         spans = {name: remarks.span for name, remarks in results.scored.remarks.items()}
-        conditions = _describe_conditions(method.plan, spans)
+        conditions = describe_conditions(method.plan.conditions, spans)
         contrasts = _describe_contrasts(method.plan, method.function, method.equivalence)
         paragraphs += [[*conditions, *contrasts], list(_describe_tests(method.plan, ALPHA))]
     paragraphs += [*describe_verdicts(results), [SOFTWARE]]
@@ -51,7 +51,7 @@ def describe_plan(plan: Plan, with_contrasts: bool, alpha: float) -> Iterator[st
     """Before there are any data, in the words that the analysis will use."""
     yield from _describe_exclusions(plan.exclude)
     if with_contrasts:
-        yield from _describe_conditions(plan, {})
+        yield from describe_conditions(plan.conditions, {})
         yield from _describe_contrasts(plan, choose_function(), EQUIVALENCE)
         yield from _describe_tests(plan, alpha)
 
@@ -123,12 +123,14 @@ def _describe_exclusions(rules: Exclusions) -> Iterator[str]:
         yield f"A subject was left out of a test if {' or '.join(limits)} in a stage that it used."
 
 
-def _describe_conditions(plan: Plan, spans: Mapping[str, str]) -> Iterator[str]:
+def describe_conditions(
+    conditions: Mapping[str, Condition], spans: Mapping[str, str]
+) -> Iterator[str]:
     """`spans` has the stages that the analysis chose, by condition, once there are data."""
     trials = []
     by_span: dict[str, list[str]] = {}
     needs_defaults = False
-    for name, condition in plan.conditions.items():
+    for name, condition in conditions.items():
         trials.append(f'"{name}" ({_name_trials(condition)})')
         span = _name_span(condition)
         unnamed = list(condition.stages.values()).count(None)
@@ -137,7 +139,7 @@ def _describe_conditions(plan: Plan, spans: Mapping[str, str]) -> Iterator[str]:
         elif unnamed:
             needs_defaults = True
         by_span.setdefault(span, []).append(name)
-    yield f"The plan had {count(len(trials), 'condition')}: {listed(trials)}."
+    yield f"The {'conditions were' if len(trials) > 1 else 'condition was'} {listed(trials)}."
     for span, names in by_span.items():
         if len(by_span) == 1:
             yield f"{'Each' if len(names) > 1 else 'It'} was measured {span}."

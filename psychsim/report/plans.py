@@ -153,7 +153,9 @@ def _power(table: pd.DataFrame, enough: float) -> Figure:
     legend(figure, entries)
     panel.axhline(enough, color="0.5", linewidth=0.8, linestyle="--")
     panel.set_xlabel("Subjects per group" if size_unit(table) == "per group" else "Subjects")
-    panel.set(ylabel=f"Power at α = {first['alpha']:g}", ylim=(0, 1.03), title=label(heading, 50))
+    panel.set(
+        ylabel=f"Power at α = {first['alpha']:g}", ylim=(-0.03, 1.03), title=label(heading, 50)
+    )
     sizes = table["subjects"].unique()
     panel.set_xticks(sizes[:: int(np.ceil(len(sizes) / 10))])
     return figure

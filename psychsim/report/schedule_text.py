@@ -33,10 +33,7 @@ def describe_schedules(groups: Mapping[str, Keys]) -> list[str]:
 
     followers: dict[str, list[str]] = {}  # the groups, by the text of their schedule
     for name, protocol in groups.items():
-        sentences = []
-        for phase in phases[name]:
-            sentences.append(_outline(phase, len(protocol["tasks"]) > 1))
-            sentences += _exceptions(phase, usual)
+        sentences = list(_describe_phases(phases[name], usual, len(protocol["tasks"]) > 1))
         if not share_timing:
             sentences.append(timings[name])
         followers.setdefault(" ".join(sentences), []).append(name)
@@ -90,6 +87,18 @@ def _find_usual(phases: Sequence[Rules]) -> Rules:
     }
 
 
+def _describe_phases(phases: Sequence[_Phase], usual: Rules, names_tasks: bool) -> Iterator[str]:
+    previous: list[str] = []
+    for phase in phases:
+        yield _outline(phase, names_tasks)
+        exceptions = _exceptions(phase, usual)
+        if len(exceptions) > 1 and exceptions == previous:
+            yield "Its procedure was that of the previous phase."
+        else:
+            yield from exceptions
+        previous = exceptions
+
+
 def _outline(phase: _Phase, names_tasks: bool) -> str:
     keys = phase.keys
     blocks = count(keys["blocks"], "block")
@@ -126,6 +135,7 @@ def _exceptions(phase: _Phase, usual: Rules) -> list[str]:
     """Where a phase departs from what is usual, and where a task departs from its phase."""
     rules = _rules(phase.keys, phase.tasks)
     sentences = [text for matter, text in rules.items() if text != usual.get(matter)]
+    departing: dict[str, list[str]] = {}  # tasks, by the sentence that holds for them
     for task, replaced in phase.keys.get("per_task", {}).items():
         stated = {key: value for key, value in replaced.items() if value is not None}
         task_rules = _rules({**phase.keys, **stated}, {task: phase.tasks[task]})
@@ -133,7 +143,9 @@ def _exceptions(phase: _Phase, usual: Rules) -> list[str]:
             task_rules["right_share"] = "Both answers were true equally often."
         for matter, text in task_rules.items():
             if text != rules.get(matter):
-                sentences.append(f'For the task "{task}", {text[0].lower()}{text[1:]}')
+                departing.setdefault(text, []).append(task)
+    for text, tasks in departing.items():
+        sentences.append(f"For {named('task', tasks)}, {text[0].lower()}{text[1:]}")
     return sentences
 
 

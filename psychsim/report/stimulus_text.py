@@ -91,7 +91,7 @@ def _clauses(keys: Keys) -> dict[str, str]:
         answers = "subjects said whether a stimulus was present"
     if keys["kind"] == "generic":
         unit = keys.get("units", "level")
-        level = {} if unit == "level" else {"level": f"the level's unit was {unit}"}
+        level = {} if unit == "level" else {"level": f"levels were in units of {unit}"}
         return {"question": answers, **level}
     if keys["kind"] not in _STIMULI:
         settings = bracket_keys(keys, "kind", "level", "alternatives")

@@ -11,6 +11,7 @@ from ruamel.yaml import YAML, YAMLError
 
 from psychsim.psychometrics.data.design import Design
 from psychsim.psychometrics.data.grouping import joined, number
+from psychsim.psychometrics.group.questions import SHARED
 from psychsim.psychometrics.group.wording import count, sentence
 from psychsim.readers.log import Log
 from psychsim.report.phrases import Keys, bracket_keys, listed, named, quoted, spell_value
@@ -42,24 +43,31 @@ def describe_study(study: Study, cells: pd.DataFrame) -> list[str]:
     `cells` is thresholds.csv.
     """
     log = study.log
-    noun = "subject" if len(log.human) else "simulated subject"
-    paragraphs = [" ".join([*_describe_cells(cells, study.design, noun), *_describe_reading(log)])]
+    sentences = [*_describe_cells(cells, study.design), *_describe_reading(log)]
+    if log.runs:
+        sentences.append(f"{'Some' if len(log.human) else 'All'} of the trials were simulated.")
+    paragraphs = [" ".join(sentences)]
     if len(log.human):
         paragraphs.append(_UNKNOWN_METHOD)
+    described = []
     for run in log.runs:
         path = run.path / "protocol.yaml" if run.path else None
         text = path.read_text("utf-8", "replace") if path and path.exists() else ""
         try:
             protocol = YAML(typ="safe").load(run.info.get("protocol", text))
-            paragraphs += [*describe_protocol(protocol), describe_observers(protocol)]
+            design = describe_protocol(protocol)
+            if design not in described:  # runs often differ only in their models
+                described.append(design)
+                paragraphs += design
+            paragraphs.append(describe_observers(protocol))
         except (YAMLError, LookupError, TypeError, ValueError, AttributeError):  # it was edited
             paragraphs.append("[A run's protocol could not be read. Describe its design here.]")
-    return list(dict.fromkeys(paragraphs))
+    return paragraphs
 
 
-def describe_people(sizes: Mapping[str, int], noun: str = "subject") -> str:
+def describe_people(sizes: Mapping[str, int]) -> str:
     """`sizes` is by group."""
-    total = count(sum(sizes.values()), noun)
+    total = count(sum(sizes.values()), "subject")
     if len(sizes) == 1:
         return f"The data came from {total}."
     if len(sizes) > _MOST_GROUPS:
@@ -68,19 +76,26 @@ def describe_people(sizes: Mapping[str, int], noun: str = "subject") -> str:
     return f"The data came from {total}: {groups}."
 
 
-def _describe_cells(cells: pd.DataFrame, design: Design, noun: str) -> Iterator[str]:
+def _describe_cells(cells: pd.DataFrame, design: Design) -> Iterator[str]:
     trials = count(int(cells["n_trials"].sum()), "trial")
     knows_people = bool(design.subject) and set(design.person) <= set(cells)
     knows_tasks = set(design.tasks) <= set(cells)
     if design.one_observer:
-        yield f"The data were {trials} from one {noun}."
+        yield f"The data were {trials} from one subject."
     elif knows_people:
         person = pd.Series(number(cells, design.person), cells.index)
         sizes = person.groupby(joined(cells, design.groups), sort=False).nunique()
-        yield describe_people(sizes.to_dict(), noun)
+        name = number(cells, design.subject)
+        groups_of_name = person.groupby(name).nunique()
+        if (groups_of_name > 1).mean() >= SHARED:  # as the tests take it
+            groups = named("group", sizes.index)
+            yield f"The data came from {count(len(groups_of_name), 'subject')}, shared by {groups}."
+            person = pd.Series(name, cells.index)
+        else:
+            yield describe_people(sizes.to_dict())
         yield f"Each gave {_count_range(cells['n_trials'].groupby(person).sum(), 'trial')}."
     else:
-        yield f"The data were {trials}, pooled over {noun}s."
+        yield f"The data were {trials}, pooled over subjects."
     if design.tasks and knows_tasks:
         yield sentence(f"the data covered {named('task', joined(cells, design.tasks))}")
     if "phase" in design.time and cells["phase"].nunique() > 1:

@@ -26,15 +26,20 @@ _AGAINST_THE_RULE = 0.05  # of the steps: the most that an adaptive track takes 
 def subject_plates(overview: Overview, key: Key, warned: Any) -> Iterator[Plate]:
     """`warned` has a flag for each series."""
     kept = overview.individuals.kept
+    everyone = [one for people in kept.values() for series in people.values() for one in series]
     caption = (
         "Thin lines or dots are the levels shown. The thick line is the fitted learning curve, "
-        "with its 95% band. A test takes up no trials of training, so a task that was only tested "
-        "has its tests at the two ends of its curve, and nothing was measured between them. An "
-        "asterisk marks a warning on a first or last threshold."
+        "with its 95% band. Each task counts its own trials. An asterisk marks a warning on a "
+        "first or last threshold."
     )
+    if any((np.diff(one.trial) == 0).any() for one in everyone):
+        caption += (
+            " A test takes up no trials of training, so its levels stand in a vertical line, and "
+            "a curve with only tests under it is interpolated."
+        )
     if overview.individuals.more:
         caption += f" At most {MOST_SUBJECTS} subjects of a group are shown."
-    tasks = [one.task for people in kept.values() for each in people.values() for one in each]
+    tasks = [one.task for one in everyone]
     for index, (group, people) in enumerate(kept.items(), 1):
         name = "subjects"
         heading = "Each subject"

@@ -9,7 +9,6 @@ from psychsim.fitting.evaluation.judging import CONVINCING
 from psychsim.fitting.fit import FittedTheories
 from psychsim.fitting.inference.priors import Parameter
 from psychsim.protocol.loading import as_data
-from psychsim.psychometrics.group.wording import count
 from psychsim.report.phrases import SOFTWARE, listed, named, spell_value
 from psychsim.report.study_text import describe_people, describe_protocol, describe_variants
 
@@ -63,8 +62,7 @@ def _describe_priors(fit: FittedTheories) -> Iterator[str]:
     for name, parameters in fit.priors.items():
         if parameters:
             priors = listed(map(_describe_prior, parameters))
-            free = count(len(parameters), "free parameter")
-            yield f'The model "{name}" had {free}, with the prior in brackets: {priors}.'
+            yield f'The model "{name}" had these free parameters and priors: {priors}.'
         else:
             yield f'The model "{name}" had no free parameters.'
     yield "[Add each model's actor, critic and fixed parameters from the protocol that was fitted.]"
@@ -99,7 +97,8 @@ def describe_discrimination(result: ComparedDesigns) -> list[str]:
         ]
         paragraphs.append(f"That was the first design. The designs differed in {listed(values)}.")
     models = [
-        f"We compared {named('model', protocol['models'])}. Each distribution below is a prior.",
+        f"We compared {named('model', protocol['models'])}. Distributions are priors, except for "
+        "the typical values of a trait, which were taken as known.",
         *describe_variants(protocol, protocol["models"], "model"),
     ]
     sizes = listed(map(str, result.designs["subjects"].unique()))
@@ -108,7 +107,8 @@ def describe_discrimination(result: ComparedDesigns) -> list[str]:
         "threshold for each stage. Half of them trained the forest, which then classified cohorts "
         f"of {sizes} per group that were resampled from the other half. Accuracy is the share of "
         "cohorts in which the true model was the most probable, averaged over the models. For the "
-        "accuracy if the priors are off, each cohort had a population of its own within the priors."
+        "accuracy if the priors are off, each cohort had a population of its own within the "
+        "priors, and the result was capped at the first accuracy."
     )
     software = f"{SOFTWARE} The random seed was {result.protocol.seed}."
     return [*paragraphs, " ".join(models), _FOREST_METHOD, accuracy, software]

@@ -6,7 +6,7 @@ from psychsim.core.measures import MEASURES
 from psychsim.psychometrics.analysis import Results
 from psychsim.psychometrics.group.learners import Absence, Learners
 from psychsim.psychometrics.group.questions import Kind
-from psychsim.psychometrics.group.wording import count, noun
+from psychsim.psychometrics.group.wording import noun
 from psychsim.psychometrics.learning.stages import FEWEST_PARTS, MOST_PARTS, PART_TRIALS, Basis
 from psychsim.report.phrases import listed, percent
 
@@ -77,9 +77,9 @@ def _describe_left_out(results: Results, learners: Learners) -> Iterator[str]:
     absent = learners.absence != Absence.NONE
     people = set(zip(learners.group[absent], learners.person[absent], strict=True))
     if people:
-        yield f"In all, at least one comparison left out {count(len(people), 'subject')}."
+        yield f"The number of subjects left out of at least one comparison was {len(people):,}."
     else:
-        yield "Nobody was left out."
+        yield "These rules left nobody out."
 
 
 def _describe_tests(results: Results, learners: Learners) -> Iterator[str]:

@@ -100,7 +100,7 @@ def test_a_labs_selection_of_trials_and_its_restarting_blocks_are_counted(tmp_pa
     text = saved_methods(result, tmp_path)
     assert "Only trials with level>0.07" in text and "Each gave 120 trials" in text
     assert "2 days and 4 blocks" in text and "The guess rate was 0.25" in text
-    assert "one-sample t tests" in text and "Nobody was left out" in text
+    assert "one-sample t tests" in text and "left nobody out" in text
     assert [word for word in ("Welch", "paired", "simulated") if word in text] == []
 
 
@@ -143,3 +143,11 @@ def test_theories_are_described_with_their_priors_and_what_was_held_out(tmp_path
     for text in of_fit, saved_methods(designs, tmp_path / "designs"):
         assert "uniform from 1.5 to 3" in text and '"steady"' in text
         assert "lognormal with median 1 and log SD 0.3" in text
+
+
+def test_subjects_who_are_in_both_groups_are_counted_once():
+    levels = np.tile([0.05, 0.1, 0.2, 0.4], 10)
+    lab = answered(levels, weibull(levels, 0.2), cells=3)
+    crossover = pd.concat([lab.assign(group="drug"), lab.assign(group="sham")])
+    text = describe_study(study_of(crossover), psychsim.analyze(crossover).thresholds)[0]
+    assert '3 subjects, shared by the groups "drug" and "sham". Each gave 80 trials' in text

@@ -12,6 +12,7 @@ from support import WIDE, answered, design, saved, succeed, weibull
 
 import psychsim
 from psychsim.report.courses import truth_table
+from psychsim.report.html import html
 from psychsim.report.overview import Means
 
 HOSTILE = "<script>$\\frac{</script>[red]"
@@ -96,3 +97,9 @@ def test_the_drawn_curves_cross_the_criterion_at_the_tables_thresholds():
     curves = psychsim.plot(result, "psychometric").axes[0].lines[:2]
     crossings = [np.interp(0.75, line.get_ydata(), line.get_xdata()) for line in curves]
     assert crossings == pytest.approx(result._shown().loc[0, ["First", "Last"]].tolist(), rel=0.01)
+
+
+def test_backticks_become_code_and_what_they_hold_stays_text():
+    content = {"name": "", "subtitle": "", "cautions": []}
+    page = html("base", conclusions=["Raise `<b>`."], **content)
+    assert "Raise <code>&lt;b&gt;</code>." in page
