@@ -40,7 +40,6 @@ class Scores(Result, Scoreboard):
 
     kind = "findings"
     tables = ("findings", "summary", "conditions")
-    files = ("report.html", "methods.md")
 
     @property
     def notes(self) -> list[str]:

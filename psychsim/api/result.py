@@ -30,7 +30,7 @@ class Result:
 
     kind: ClassVar[str]
     tables: ClassVar[tuple[str, ...]]  # the first is the one that is shown
-    files: ClassVar[tuple[str, ...]] = ("report.html",)  # that it saves beside them
+    files: ClassVar[tuple[str, ...]] = ("report.html", "methods.md")  # that it saves beside them
     messages: list[Message]
 
     @property

@@ -26,6 +26,7 @@ from psychsim.psychometrics.data.design import By
 from psychsim.readers import reading_file
 from psychsim.readers.log import Sources
 from psychsim.readers.selection import Where
+from psychsim.report.study_text import describe_reading
 from psychsim.runs.swapping import create_file
 from psychsim.study import study_of
 
@@ -49,6 +50,7 @@ class Fit(Result, fitting.FittedTheories):
     """
 
     _reading_text: str = field(default="", repr=False)
+    _selection: tuple[str, ...] = field(default=(), repr=False)  # sentences on the rows left out
 
     kind = "fit"
     tables = (
@@ -97,7 +99,7 @@ class Fit(Result, fitting.FittedTheories):
             write(module.file_name, module.source)
         if self._reading_text:
             write(reading_file.FILE_NAME, self._reading_text)
-        write_fit(self, write)
+        write_fit(self, self._selection, write)
 
 
 class Discrimination(Result, discriminating.ComparedDesigns):
@@ -224,7 +226,9 @@ def fit(
         simulator = Simulator(workers, scheduler, progress)
         fitted = fitting.fit_study(design, study, undivided, hold_out, simulations, simulator)
         text = reading_file.as_yaml(study.log.reading) if study.log.reading else ""
-        result = Fit(**vars(fitted), _reading_text=text)
+        result = Fit(
+            **vars(fitted), _reading_text=text, _selection=tuple(describe_reading(study.log))
+        )
         save(result)
     return result
 

@@ -49,6 +49,7 @@ class FittedTheories:
     recovered: pd.DataFrame = field(repr=False)  # each held-out subject's values, in standard units
     priors: dict[str, list[Parameter]] = field(repr=False)  # by model
     best: str
+    given: Protocol = field(repr=False)  # with its models and their priors
     protocol: Protocol = field(repr=False)  # with a fitted model and its population
     reading: list[Message] = field(repr=False)  # how the data were read and matched
     doubts: list[str] = field(repr=False)  # about all of the results
@@ -138,6 +139,7 @@ def fit_study(
         forecast_errors=forecast_errors(forecast) if hold_out else pd.DataFrame(),
         recovered=recovered,
         priors={theory.name: theory.parameters for theory in rivals},
+        given=protocol,
         best=ranked[0].theory.name,
         protocol=protocol_to_plan_from(ranked, models, people, results),
         reading=[*messages, *notes],

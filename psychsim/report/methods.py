@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from psychsim.core.measures import MEASURES
-from psychsim.core.plan import BASELINE, Condition, Contrast, Exclusions, Plan, Selection
+from psychsim.core.plan import BASELINE, Condition, Exclusions, Plan, Selection
 from psychsim.psychometrics.analysis import Results
 from psychsim.psychometrics.group.estimate import ALPHA
 from psychsim.psychometrics.group.plan_conclusions import quote_conditions
@@ -36,7 +36,7 @@ def describe_analysis(results: Results, missing: str, has_misses: bool) -> list[
             f"The fits left out {count(results.unusable, 'trial')} that could not be scored."
         )
     if method.plan:
-        measuring += _describe_exclusions(method.plan.exclude)
+        measuring += describe_exclusions(method.plan.exclude)
     paragraphs = [measuring]
     if method.plan and results.scored:
         spans = {name: remarks.span for name, remarks in results.scored.remarks.items()}
@@ -47,13 +47,11 @@ def describe_analysis(results: Results, missing: str, has_misses: bool) -> list[
     return [" ".join(sentences) for sentences in paragraphs if sentences]
 
 
-def describe_plan(plan: Plan, with_contrasts: bool, alpha: float) -> Iterator[str]:
-    """Before there are any data, in the words that the analysis will use."""
-    yield from _describe_exclusions(plan.exclude)
-    if with_contrasts:
-        yield from describe_conditions(plan.conditions, {})
-        yield from _describe_contrasts(plan, choose_function(), EQUIVALENCE)
-        yield from _describe_tests(plan, alpha)
+def describe_plan(plan: Plan, alpha: float) -> list[str]:
+    """Two paragraphs, before there are any data, in the words that the analysis will use."""
+    conditions = describe_conditions(plan.conditions, {})
+    contrasts = _describe_contrasts(plan, choose_function(), EQUIVALENCE)
+    return [" ".join([*conditions, *contrasts]), " ".join(_describe_tests(plan, alpha))]
 
 
 def _describe_d_prime(results: Results) -> str:
@@ -113,7 +111,7 @@ def _describe_guessing(results: Results) -> str:
     )
 
 
-def _describe_exclusions(rules: Exclusions) -> Iterator[str]:
+def describe_exclusions(rules: Exclusions) -> Iterator[str]:
     limits = []
     if rules.accuracy_below is not None:
         limits.append(f"their accuracy was below {percent(rules.accuracy_below)}")
@@ -179,7 +177,7 @@ def _describe_contrasts(plan: Plan, function: Function, equivalence: float) -> I
     for name, contrast in plan.contrasts.items():
         kind = "exploratory" if contrast.exploratory else "planned"
         score = _name_score(plan.conditions[contrast.of[0]], function)
-        claim = _name_claim(contrast, plan.measure_of(contrast), equivalence)
+        claim = _name_claim(plan, name, equivalence)
         if contrast.adjust:
             claim += f", after adjustment for {listed(contrast.adjust)}"
         yield f'The {kind} contrast "{name}" measured {score}, and tested whether {claim}.'
@@ -205,10 +203,9 @@ def _name_score(condition: Condition, function: Function) -> str:
     return f"the change in the {name} (later minus earlier)"
 
 
-def _name_claim(contrast: Contrast, measure_name: str, equivalence: float) -> str:
-    measure = MEASURES[measure_name]
-    size = (contrast.within or equivalence) if contrast.has_margin else contrast.by
-    required = contrast.requirements(measure.tested(size) if size else 0, control_gain=0)[0]
+def _name_claim(plan: Plan, name: str, equivalence: float) -> str:
+    measure = MEASURES[plan.measure_of(plan.contrasts[name])]
+    required = plan.find_requirements(name, equivalence)[0]
     limits = {"above": required.above, "below": required.below}
     bounds = [
         f"{side} {measure.shown(limit):.4g}"

@@ -13,9 +13,10 @@ from psychsim.planning.wording import chance, describe_change
 from psychsim.protocol.loading import as_data
 from psychsim.protocol.model import Protocol
 from psychsim.report.html import Passage, Table, Write, write_result
-from psychsim.report.methods import describe_plan
+from psychsim.report.methods import describe_exclusions, describe_plan
 from psychsim.report.plans import power_plates
 from psychsim.report.study_text import describe_observers, describe_protocol
+from psychsim.report.verdict_text import SHAPE_RULE
 
 
 def justify_size(sizing: Sizing) -> str:
@@ -44,7 +45,9 @@ def _how_it_was_found(sizing: Sizing) -> Iterator[str]:
             f"{first['replicates']:,} cohorts did the whole protocol, and {test} was tested at "
             f"α = {first['alpha']:g} as it will be in the study."
         )
-    if "contrast" not in sizing.table:
+    if "contrast" in sizing.table:
+        yield "A claim with a direction was tested one-sided."
+    else:
         yield "A difference in either direction counted as a success."
     if pilot and sizing.basis == Basis.POSTERIOR:
         yield (
@@ -99,12 +102,20 @@ def _describe_simulated_effect(contrast: str, row: pd.Series) -> str:
 
 
 def _shown_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    power = "power" if "contrast" in rows else "verdict_power"
+    """With a column for each curve of the figure."""
+    columns = {"power": "power" if "contrast" in rows else "verdict_power"}
+    if "assurance" in rows:
+        columns = {"assurance": "assurance", "power of the best fit": columns["power"]}
+    elif "contrast" not in rows:
+        columns = {
+            "verdict": "verdict_power",
+            "first against last cell": "power",
+            "trend": "trend_power",
+        }
     table = pd.DataFrame({"subjects": rows["subjects"], "completed": rows["completed"].round(1)})
-    for name, column in ("assurance", "assurance"), ("power", power):
-        if column in rows:
-            figures = rows[[column, f"{column}_low", f"{column}_high"]].to_numpy()
-            table[name] = ["{:.0%} ({:.0%} to {:.0%})".format(*row) for row in figures]
+    for name, column in columns.items():
+        figures = rows[[column, f"{column}_low", f"{column}_high"]].to_numpy()
+        table[name] = ["{:.0%} ({:.0%} to {:.0%})".format(*row) for row in figures]
     return table
 
 
@@ -120,27 +131,43 @@ def _name_test(row: pd.Series) -> str:
     return f"{test} between {_name_pair(row)}"
 
 
+def _describe_verdict(row: pd.Series) -> Iterator[str]:
+    yield (
+        f"Each subject's change was measured from {row['verdict_from']}, and tested by "
+        f"{_name_test(row)}, two-sided and with the subject as the unit."
+    )
+    if row["other_group"] and not row["paired"]:
+        yield (
+            "The difference also had to be borne out by a regression of the posttest on group and "
+            "pretest or, without a pretest, by a comparison of the last stage alone."
+        )
+    if row["outcome"] == "threshold":
+        yield SHAPE_RULE
+
+
 def _methods(protocol: Protocol, sizing: Sizing, simulation: Simulation) -> list[str]:
     keys = as_data(protocol)
     first = sizing.table.iloc[0]
-    is_planned = "contrast" in sizing.table
-    analysis = [
+    measuring = [
         f"Thresholds were the {simulation.criterion * 100:g}% points of Weibull functions, fitted "
         "to each subject's stages."
     ]
     if (sizing.table["outcome"] == "d_prime").all():
-        analysis = ["Performance was measured as d′ in each subject's stages."]
-    if protocol.analysis:
-        analysis += describe_plan(protocol.analysis, is_planned, first["alpha"])
-    if not is_planned:
-        analysis.append(
-            f"Each subject's change was measured from {first['verdict_from']}, and tested by "
-            f"{_name_test(first)}, two-sided and with the subject as the unit. The other "
-            "conditions of the verdict of `psychsim analyze` also had to hold."
-        )
+        measuring = ["Performance was measured as d′ in each subject's stages."]
+    plan = protocol.analysis
+    if plan:
+        measuring += describe_exclusions(plan.exclude)
+    if plan and "contrast" in sizing.table:
+        testing = describe_plan(plan, first["alpha"])
+    else:
+        testing = [" ".join(_describe_verdict(first))]
     return [
-        justify_size(sizing), *describe_protocol(keys), " ".join(analysis), describe_observers(keys)
-    ]  # fmt: skip
+        justify_size(sizing),
+        *describe_protocol(keys),
+        " ".join(measuring),
+        *testing,
+        describe_observers(keys),
+    ]
 
 
 def write_power(
@@ -154,7 +181,7 @@ def write_power(
     if sizing.basis != Basis.STATED:
         caption += " That of assurance holds 95% of the powers that the pilot allows."
     tables = [
-        Table(f'Contrast "{name}"' if name else "The verdict", caption, _shown_rows(rows))
+        Table(f'Contrast "{name}"' if name else "Power", caption, _shown_rows(rows))
         for name, rows in sizing.tests()
     ]
     justification, *methods = _methods(protocol, sizing, simulation)

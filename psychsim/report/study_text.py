@@ -43,7 +43,7 @@ def describe_study(study: Study, cells: pd.DataFrame) -> list[str]:
     `cells` is thresholds.csv.
     """
     log = study.log
-    sentences = [*_describe_cells(cells, study.design), *_describe_reading(log)]
+    sentences = [*_describe_cells(cells, study.design), *describe_reading(log)]
     if log.runs:
         sentences.append(f"{'Some' if len(log.human) else 'All'} of the trials were simulated.")
     paragraphs = [" ".join(sentences)]
@@ -118,7 +118,7 @@ def _count_range(numbers: pd.Series, noun: str) -> str:
     return most if numbers.min() == numbers.max() else f"{int(numbers.min()):,} to {most}"
 
 
-def _describe_reading(log: Log) -> Iterator[str]:
+def describe_reading(log: Log) -> Iterator[str]:
     """The rows that were left out before any analysis, and any change to the levels."""
     rules = []
     for column, wanted in log.where.items():

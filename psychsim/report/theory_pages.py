@@ -1,6 +1,6 @@
 """The reports of `fit` and `discriminate`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
@@ -73,9 +73,10 @@ def fit_parts(fit: FittedTheories) -> Iterable[Plate | Table]:
         yield Table("Where a model differs from the people", caption, missed[columns])
 
 
-def write_fit(fit: FittedTheories, write: Write) -> None:
+def write_fit(fit: FittedTheories, selection: Sequence[str], write: Write) -> None:
     write_result(
-        fit_parts(fit), describe_fit(fit), write, name=f"{fit.protocol.name}: which theory fits",
+        fit_parts(fit), describe_fit(fit, selection),
+        write, name=f"{fit.protocol.name}: which theory fits",
         subtitle=f"{fit.confusion['subjects'].max():,} people",
         conclusions=only(Weight.CONCLUSION, fit.messages),
         cautions=only(Weight.WARNING, fit.messages), notes=only(Weight.NOTE, fit.messages),

@@ -1,21 +1,26 @@
 """The methods of the reports of `fit` and `discriminate`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from psychsim.fitting.discriminate import ComparedDesigns
 from psychsim.fitting.evaluation.adequacy import ALPHA, COHORTS
 from psychsim.fitting.evaluation.classifier import TREES
 from psychsim.fitting.evaluation.judging import CONVINCING
 from psychsim.fitting.fit import FittedTheories
-from psychsim.fitting.inference.priors import Parameter
 from psychsim.protocol.loading import as_data
-from psychsim.report.phrases import SOFTWARE, listed, named, spell_value
-from psychsim.report.study_text import describe_people, describe_protocol, describe_variants
+from psychsim.psychometrics.group.wording import sentence
+from psychsim.report.phrases import SOFTWARE, Keys, listed, named
+from psychsim.report.study_text import (
+    describe_model,
+    describe_people,
+    describe_protocol,
+    describe_variants,
+)
 
 _ASSUMED = (
     "The simulated subjects did the following protocol. [The fit did not check its stimuli, "
     "feedback or timing against the data, and a draft only guesses them. Correct them here, and "
-    "add who the people were and any trials that were left out.]"
+    "add who the people were.]"
 )
 _FIT_METHOD = (
     "Each model was fitted by simulation. Subjects drawn from its priors did the protocol, and "
@@ -35,19 +40,24 @@ _ADEQUACY_METHOD = (
 _FOREST_METHOD = (
     "Models were compared by approximate Bayesian computation, with a random forest of "
     f"{TREES} trees (Pudlo et al. 2016). It was trained on the learning curves' statistics in "
-    "cohorts from each model, with a population drawn from the prior for each cohort. A model's "
+    "cohorts from each model, with a population drawn from the prior for each cohort. Its least "
+    "size of leaf was chosen by the Brier score on held-out subjects. A model's "
     "probability is the forest's mean vote for it."
 )
+_PRIORS = "Distributions are priors, except that the typical values of a trait were taken as known."
 _NAMING = f"A model was named only if it was adequate and had a probability over {CONVINCING:g}."
 
 
-def describe_fit(fit: FittedTheories) -> list[str]:
+def describe_fit(fit: FittedTheories, selection: Sequence[str]) -> list[str]:
+    """`selection` says which of the people's trials were left out."""
+    protocol = as_data(fit.given)
     sizes = fit.observed.groupby("group", sort=False)["subject"].nunique()
     paragraphs = [
-        describe_people(sizes.to_dict()),
+        " ".join([describe_people(sizes.to_dict()), *selection]),
         _ASSUMED,
-        *describe_protocol(as_data(fit.protocol)),
-        " ".join(_describe_priors(fit)),
+        *describe_protocol(protocol),
+        _describe_models(protocol),
+        " ".join(_name_free_parameters(fit)),
         _FIT_METHOD,
         _ADEQUACY_METHOD,
     ]
@@ -58,22 +68,21 @@ def describe_fit(fit: FittedTheories) -> list[str]:
     return [*paragraphs, f"{SOFTWARE} The random seed was {fit.protocol.seed}."]
 
 
-def _describe_priors(fit: FittedTheories) -> Iterator[str]:
+def _describe_models(protocol: Keys) -> str:
+    models = protocol.get("models")
+    if not models:
+        return " ".join([*map(sentence, describe_model(protocol)), _PRIORS])
+    variants = describe_variants(protocol, models, "model")
+    return " ".join([f"We tried {named('model', models)}.", *variants, _PRIORS])
+
+
+def _name_free_parameters(fit: FittedTheories) -> Iterator[str]:
     for name, parameters in fit.priors.items():
-        if parameters:
-            priors = listed(map(_describe_prior, parameters))
-            yield f'The model "{name}" had these free parameters and priors: {priors}.'
-        else:
-            yield f'The model "{name}" had no free parameters.'
-    yield "[Add each model's actor, critic and fixed parameters from the protocol that was fitted.]"
-
-
-def _describe_prior(parameter: Parameter) -> str:
-    prior = parameter.distribution(mean=0, sd=1)  # in standard units
-    if parameter.uniform:
-        prior = {"distribution": "uniform", "low": parameter.low, "high": parameter.high}
-    by_group = "; a centre for each group" if parameter.by_group else ""
-    return f"{parameter.name} ({spell_value(prior)}{by_group})"
+        names = [
+            f"{each.name} (with a centre for each group)" if each.by_group else each.name
+            for each in parameters
+        ]
+        yield f'In "{name}", we estimated {listed(names) if names else "nothing"}.'
 
 
 def _describe_forecast(fit: FittedTheories) -> str:
@@ -96,11 +105,6 @@ def describe_discrimination(result: ComparedDesigns) -> list[str]:
             for key in result.varied
         ]
         paragraphs.append(f"That was the first design. The designs differed in {listed(values)}.")
-    models = [
-        f"We compared {named('model', protocol['models'])}. Distributions are priors, except for "
-        "the typical values of a trait, which were taken as known.",
-        *describe_variants(protocol, protocol["models"], "model"),
-    ]
     sizes = listed(map(str, result.designs["subjects"].unique()))
     accuracy = (
         "For each design, subjects were drawn from each model's priors and reduced to a 75% "
@@ -111,4 +115,4 @@ def describe_discrimination(result: ComparedDesigns) -> list[str]:
         "priors, and the result was capped at the first accuracy."
     )
     software = f"{SOFTWARE} The random seed was {result.protocol.seed}."
-    return [*paragraphs, " ".join(models), _FOREST_METHOD, accuracy, software]
+    return [*paragraphs, _describe_models(protocol), _FOREST_METHOD, accuracy, software]

@@ -22,6 +22,10 @@ RUN_IN = (
     "Where an adaptive procedure did not start every stage at the same level, each session's "
     "trials up to its sixth error (but at most half of them) were left out."
 )
+SHAPE_RULE = (
+    "Where the slope or the lapse rate changed (p < 0.025), a result also had to hold at the "
+    "points 30% and 70% of the way from chance to perfect performance."
+)
 
 
 def describe_verdicts(results: Results) -> list[list[str]]:
@@ -111,10 +115,7 @@ def _describe_tests(results: Results, learners: Learners) -> Iterator[str]:
         margin = f"{percent(equivalence - 1)} of the first d′"
     yield f"Equivalence was tested by two one-sided tests at 5%, with a margin of {margin}."
     if not results.on_d_prime and not results.method.function.choice:
-        yield (
-            "Where the slope or the lapse rate changed (p < 0.025), a result also had to hold at "
-            "the points 30% and 70% of the way from chance to perfect performance."
-        )
+        yield SHAPE_RULE
     yield (
         "These tests were not corrected for their number, but any result that did not survive "
         "Holm's correction among the comparisons of its kind was flagged."

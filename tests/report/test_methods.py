@@ -85,7 +85,7 @@ def test_a_plan_names_only_its_own_tests_with_their_bounds():
     contrast = {"of": "a", "shows": "no change", "within": 1.25, "against": "b"}
     conditions = {"a": {"group": "a", "before": {"day": 1}, "after": "post"}, "b": {"group": "b"}}
     plan = Plan.model_validate({"conditions": conditions, "contrasts": {"same": contrast}})
-    text = " ".join(describe_plan(plan, with_contrasts=True, alpha=0.05))
+    text = " ".join(describe_plan(plan, alpha=0.05))
     assert 'in "a" was above 0.8 and below 1.25' in text and '"b" had to show a gain' in text
     assert 'from day 1 to phase "post"' in text and "two one-sided tests" in text
     assert [word for word in ("Holm", "two-sided", "HC3") if word in text] == []
