@@ -207,6 +207,19 @@ class SlowLearners(Observers):
         return final + (first - final) * remaining
 
 
+def unequal_gains(seed: int, cohorts: int) -> Iterator[object]:
+    """How often `exponential` is rejected if its learners differ in their gains, as people do."""
+
+    def make(count: int, random: np.random.Generator) -> pd.DataFrame:
+        return observed_trials(SlowLearners(blocks=10, gain=np.log(2)), count, random)
+
+    bench = Bench(make, seed)
+    tally = Tally()
+    for people in bench.cohorts(make, cohorts):
+        tally.add("true exponential rejected", bool(bench.worst_miss("exponential", people)))
+        yield tally
+
+
 def true_power(observers: Observers, size: int, random: np.random.Generator) -> float:
     """The share of 400 cohorts whose verdict is `better` or `worse`."""
     trials = observed_trials(observers, 400 * size, random)
@@ -288,9 +301,8 @@ def recovery(seed: int, cohorts: int) -> Iterator[object]:
 
 
 if __name__ == "__main__":
-    parts = {
-        part.__name__: part for part in (probabilities, adequacy, designs, assurance, recovery)
-    }
+    checks = probabilities, adequacy, designs, unequal_gains, assurance, recovery
+    parts = {check.__name__: check for check in checks}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("--seed", type=int, default=1)
