@@ -12,7 +12,7 @@ from psychsim.engine.record import Record
 _MICROSECONDS = 1e6  # in a second
 
 
-class Clock(simpy.Environment):
+class Clock:
     """The batch takes each step together, and a step lasts as long as its slowest subject's.
 
     A subject's own time is the clock's, less what it has spent waiting for others. Where there is
@@ -21,7 +21,9 @@ class Clock(simpy.Environment):
     """
 
     def __init__(self, record: Record) -> None:
-        super().__init__()
+        # An environment refers to itself, and so lasts until garbage is next collected. It is kept
+        # apart from the record, which is large and must be freed with its batch.
+        self.environment = simpy.Environment()
         self.record = record
         self.cohort = record.cohort
         timing = record.schedule.timing
@@ -43,7 +45,7 @@ class Clock(simpy.Environment):
 
     def until(self, seconds: float) -> simpy.Event:
         """Let every subject rest until that time, unless it is already later."""
-        return self._rest(np.maximum(0, self.ticks(seconds) - (self.now - self.waited)))
+        return self._rest(np.maximum(0, self.ticks(seconds) - (self.environment.now - self.waited)))
 
     def take_break(self) -> simpy.Event:
         return self._rest(self.pause * self.cohort.active)
@@ -51,12 +53,12 @@ class Clock(simpy.Environment):
     def _rest(self, ticks: FloatArray) -> simpy.Event:
         if not self.together:
             self.waited += ticks.max() - ticks
-        return self.timeout(float(ticks.max()))
+        return self.environment.timeout(float(ticks.max()))
 
     def start_block(self) -> FloatArray:
         """Returns the seconds for which each subject has rested."""
         active = self.cohort.active
-        start = self.now - self.waited
+        start = self.environment.now - self.waited
         rested = (start - self.reached) * active / self.per_second
         self.starts.append(start)
         self.reached[active] = start[active]
@@ -66,20 +68,20 @@ class Clock(simpy.Environment):
 
     def pass_trial(self, rt: FloatArray | None, deadline: float | None) -> simpy.Event:
         if self.onset_log is None:
-            return self.timeout(self.pace)
+            return self.environment.timeout(self.pace)
         longest = _time_trial(
             self.cohort.active, self.pace, self.jitter, self.random.compiled,
             rt if self.self_paced else None, deadline or np.inf,
             self.reached, self.cohort.duration, self.record.step, self.onset_log,
         )  # fmt: skip
-        return self.timeout(longest)
+        return self.environment.timeout(longest)
 
     def end_block(self, trials: IntArray) -> None:
         """Each subject has done so many trials."""
         if self.steady:
             self.reached += trials * self.pace
         if not self.together:
-            self.waited = self.now - np.where(trials, self.reached, self.starts[-1])
+            self.waited = self.environment.now - np.where(trials, self.reached, self.starts[-1])
 
     def steady_onsets(self, rows: slice, lengths: IntArray) -> FloatArray:
         """The time of every trial of some subjects, in seconds, subject by subject.

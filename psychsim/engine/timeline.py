@@ -27,12 +27,13 @@ class Timeline:
         self.record = experimenter.record
         self.cohort = experimenter.cohort
         self.clock = Clock(self.record)
+        self.environment = self.clock.environment
         self.blocks: list[Block] = []
         self.session = 0
         self.day = 0
 
     def run(self) -> None:
-        self.clock.run(self.clock.process(self.experiment()))
+        self.environment.run(self.environment.process(self.experiment()))
 
     def experiment(self) -> Process:
         for visit in self.record.schedule.timetable.visits():
@@ -45,7 +46,7 @@ class Timeline:
             if absent.any():
                 self.cohort.wait(absent)
             for stage in visit.stages:
-                yield self.clock.process(self.phase(stage))
+                yield self.environment.process(self.phase(stage))
 
     def phase(self, stage: Stage) -> Process:
         until = stage.phase.until
@@ -75,7 +76,7 @@ class Timeline:
             self.observer.note_rest(Rest(rested, self.day - last.day, self.session > last.session))
         self.experimenter.start_block(number)
         self.observer.start_block(stage.mixed)
-        yield self.clock.process(self.trials(stage.phase.deadline))
+        yield self.environment.process(self.trials(stage.phase.deadline))
         if stage.stops:
             self.cohort.resume(present)
         trials, score = self.experimenter.end_block()

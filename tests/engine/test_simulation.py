@@ -1,5 +1,6 @@
 """A subject's trials depend on the seed, the group and the place in it, and on nothing else."""
 
+import gc
 import json
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 from support import BOTH, design
 
 import psychsim
+from psychsim.engine.record import Record
 
 PHASE = {"order": "roving", "blocks": 2, "trials": 40, "procedure": "staircase"}
 RATE = {"distribution": "lognormal", "median": 0.002, "sigma": 0.3}
@@ -69,3 +71,17 @@ def test_progress_rises_to_the_total():
     psychsim.simulate(STUDY, progress=lambda *counts: told.append(counts))
     assert told == sorted(told)
     assert (told[0], told[-1]) == ((0, 800), (800, 800))
+
+
+def test_a_batchs_record_is_freed_without_waiting_for_the_garbage_collector():
+    """Commands seldom collect garbage, so a large run would keep every batch's record."""
+    psychsim.simulate(STUDY, workers=1)  # compiling leaves garbage that holds its callers
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(type(thing) is Record for thing in gc.get_objects())
+        psychsim.simulate(STUDY, workers=1)
+        after = sum(type(thing) is Record for thing in gc.get_objects())
+    finally:
+        gc.enable()
+    assert after == before
