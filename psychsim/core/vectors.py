@@ -18,8 +18,9 @@ from numba.extending import intrinsic
 from psychsim.core.compiling import njit
 
 LANES = 8
-BLOCK = 128  # numbers, which `add_rows` sums at once
-_WORD = 64  # bits
+BLOCK = 64  # numbers, which `add_rows` tests for zeros at once: one for each bit of an integer
+_RUN = 16  # numbers, which it adds at once: a 512-bit register of single precision
+_MOST_RUNS = 8  # whose sums it keeps in registers together
 VECTOR = {"cache": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 _LN2 = math.log(2)
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(10, -1, -1))
@@ -96,11 +97,12 @@ def add_between(_: Any, target: Any, at: Any, table: Any, place: Any, part: Any,
 
 
 @intrinsic
-def add_rows(_: Any, target: Any, weights: Any, source: Any, stride: Any) -> Any:
+def add_rows(_: Any, target: Any, length: Any, weights: Any, source: Any, stride: Any) -> Any:
     """`target[i] += weights[j] × source.flat[j × stride + i]`, for each j whose weight is not 0.
 
-    The arrays are contiguous and of one type, and the first two are whole numbers of BLOCKs. Each
-    block's sum stays in the processor's registers, where a plain loop would store it for every j.
+    It does so for each i below `length`, and on to the end of a run. The arrays are contiguous and
+    of one type, and `target` and `weights` are whole numbers of BLOCKs. The sums stay in the
+    processor's registers, where a plain loop would store them for every j.
     """
     arrays = target, weights, source
     if any(array.layout != "C" or array.dtype != target.dtype for array in arrays):
@@ -108,44 +110,60 @@ def add_rows(_: Any, target: Any, weights: Any, source: Any, stride: Any) -> Any
 
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:
         into, factors, table = (
-            context.make_array(signature.args[at])(context, builder, given[at]) for at in range(3)
+            context.make_array(signature.args[at])(context, builder, given[at]) for at in (0, 2, 3)
         )
-        block = ir.VectorType(context.get_value_type(target.dtype), BLOCK)
-        total = cgutils.alloca_once(builder, block)
+        length, stride = given[1], given[4]
+        with _each_start(builder, length, _MOST_RUNS * _RUN) as start:
+            # Registers are allotted when compiling, so each number of runs needs its own loop.
+            left = builder.sub(length, start)
+            runs_left = builder.udiv(builder.add(left, left.type(_RUN - 1)), left.type(_RUN))
+            for runs in range(1, _MOST_RUNS + 1):
+                relation = ">=" if runs == _MOST_RUNS else "=="
+                with builder.if_then(builder.icmp_signed(relation, runs_left, left.type(runs))):
+                    places = [builder.add(start, start.type(run * _RUN)) for run in range(runs)]
+                    _add_runs(builder, into, places, factors, table, stride)
 
-        def block_at(array: Any, place: Any, length: int = BLOCK) -> Any:
-            kind = ir.VectorType(block.element, length)
-            return builder.bitcast(builder.gep(array.data, [place]), kind.as_pointer())
+    return types.void(target, types.intp, weights, source, types.intp), generate
 
-        with _each_block(builder, into, BLOCK) as start:
-            builder.store(builder.load(block_at(into, start), align=4), total)
-            with _each_block(builder, factors, _WORD) as first:
-                some = builder.load(block_at(factors, first, _WORD), align=4)
-                with _each_nonzero(builder, some) as lane:
-                    j = builder.add(first, lane)
-                    weight = _in_every_lane(builder, builder.load(builder.gep(factors.data, [j])))
-                    place = builder.add(builder.mul(j, given[3]), start)
-                    row = builder.load(block_at(table, place), align=4)
-                    term = builder.fmul(weight, row, flags=["contract"])
-                    added = builder.fadd(builder.load(total), term, flags=["contract"])
-                    builder.store(added, total)
-            builder.store(builder.load(total), block_at(into, start), align=4)
 
-    return types.void(target, weights, source, types.intp), generate
+def _add_runs(
+    builder: Any, target: Any, places: list[Any], weights: Any, source: Any, stride: Any
+) -> None:
+    """Compile `add_rows` for the runs of `target` that start at `places`."""
+
+    def address(array: Any, place: Any, length: int = _RUN) -> Any:
+        vector = ir.VectorType(array.data.type.pointee, length)
+        return builder.bitcast(builder.gep(array.data, [place]), vector.as_pointer())
+
+    def load(array: Any, place: Any, length: int = _RUN) -> Any:
+        return builder.load(address(array, place, length), align=4)
+
+    totals = [cgutils.alloca_once_value(builder, load(target, place)) for place in places]
+    with (
+        _each_start(builder, weights.nitems, BLOCK) as first,
+        _each_nonzero(builder, load(weights, first, BLOCK)) as lane,
+    ):
+        j = builder.add(first, lane)
+        weight = _in_every_lane(builder, builder.load(builder.gep(weights.data, [j])))
+        for place, total in zip(places, totals, strict=True):
+            row = load(source, builder.add(builder.mul(j, stride), place))
+            term = builder.fmul(weight, row, flags=["contract"])
+            builder.store(builder.fadd(builder.load(total), term, flags=["contract"]), total)
+    for place, total in zip(places, totals, strict=True):
+        builder.store(builder.load(total), address(target, place), align=4)
 
 
 @contextmanager
-def _each_block(builder: Any, array: Any, length: int) -> Iterator[Any]:
-    """A compiled loop over the places at which an array's blocks start."""
-    index = array.nitems.type
-    with cgutils.for_range_slice(builder, index(0), array.nitems, index(length)) as (start, _):
+def _each_start(builder: Any, stop: Any, step: int) -> Iterator[Any]:
+    """A compiled loop over range(0, stop, step)."""
+    with cgutils.for_range_slice(builder, stop.type(0), stop, stop.type(step)) as (start, _):
         yield start
 
 
 @contextmanager
 def _each_nonzero(builder: Any, block: Any) -> Iterator[Any]:
     """A compiled loop over the lanes that are not 0. Each is one bit of an integer."""
-    bits = ir.IntType(_WORD)
+    bits = ir.IntType(BLOCK)
     marks = builder.bitcast(builder.fcmp_unordered("!=", block, block.type(None)), bits)
     left = cgutils.alloca_once_value(builder, marks)
     with cgutils.for_range(builder, builder.ctpop(marks)):
@@ -155,6 +173,6 @@ def _each_nonzero(builder: Any, block: Any) -> Iterator[Any]:
 
 
 def _in_every_lane(builder: Any, value: Any) -> Any:
-    block = ir.VectorType(value.type, BLOCK)(ir.Undefined)
-    block = builder.insert_element(block, value, ir.IntType(32)(0))
-    return builder.shuffle_vector(block, block, ir.VectorType(ir.IntType(32), BLOCK)(None))
+    run = ir.VectorType(value.type, _RUN)(ir.Undefined)
+    run = builder.insert_element(run, value, ir.IntType(32)(0))
+    return builder.shuffle_vector(run, run, ir.VectorType(ir.IntType(32), _RUN)(None))

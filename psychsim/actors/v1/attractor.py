@@ -9,8 +9,9 @@ from psychsim.actors.base import Outcome, Profile, Stimuli
 from psychsim.actors.v1.population import Examples, most_frames
 from psychsim.actors.v1.readout import Readout, ReadoutParameters
 from psychsim.actors.v1.recurrence import MINIBATCH, REACH, Connections, train
-from psychsim.actors.v1.settling import settle
-from psychsim.core.arrays import FloatArray, IntArray
+from psychsim.actors.v1.settling import padded, settle
+from psychsim.core.arrays import BoolArray, FloatArray, IntArray
+from psychsim.core.compiling import njit
 from psychsim.tasks.base import Task
 
 MEMORY = 3000  # trials
@@ -54,7 +55,7 @@ class Attractor(Readout):
         size, units = self.readout.shape
         self.connections = Connections(self.population)
         self.recurrent = np.zeros((size, self.connections.size))
-        self.matrices = np.zeros((size, units, units))
+        self.matrices = padded(np.zeros((size, units, units)), float, axes=2)
         self.dreams = self.cohort.streams("replay").generators
         # The latest trials: what was seen, the answer that feedback revealed, and the gain.
         self.memory = np.zeros((MEMORY, size, units), np.float32)
@@ -71,12 +72,10 @@ class Attractor(Readout):
 
     def learn(self, stimuli: Stimuli, outcome: Outcome) -> None:
         super().learn(stimuli, outcome)
-        rows = np.flatnonzero(self.cohort.active)
-        slot = self.trials[rows] % MEMORY, rows
-        self.memory[slot] = self.activity[rows]
-        self.answers[slot] = outcome.answer[rows]
-        self.trust[slot] = (outcome.gain * abs(outcome.reward))[rows]
-        self.trials[rows] += 1
+        _remember(
+            self.memory, self.answers, self.trust, self.trials,
+            self.cohort.active, self.activity, outcome.answer, outcome.gain, outcome.reward,
+        )  # fmt: skip
 
     def consolidate(self) -> None:
         """Replay remembered trials in proportion to their gain."""
@@ -94,14 +93,20 @@ class Attractor(Readout):
     def rehearse(self, row: int, activity: FloatArray, side: FloatArray, chosen: IntArray) -> None:
         recurrent, rate = self.recurrent[row], self.parameters.replay_rate
         train(self.connections, recurrent, self.readout[row], activity, side, chosen, rate)
-        self.matrices[row] = self.connections.matrix(recurrent)
+        self.connect(row)
+
+    def connect(self, row: int) -> None:
+        """Bring one subject's matrix up to date with its recurrent weights."""
+        units = self.population.units
+        self.matrices[row, :units, :units] = self.connections.matrix(self.recurrent[row])
 
     def weights(self) -> dict[str, FloatArray]:
         return super().weights() | {"recurrent": self.recurrent}
 
     def forget(self, days: int) -> None:
         super().forget(days)
-        self.matrices[:] = [self.connections.matrix(row) for row in self.recurrent]
+        for row in range(self.cohort.size):
+            self.connect(row)
 
     def profiles(self) -> Iterator[Profile]:
         near = self.connections.distance <= REACH + 3
@@ -109,3 +114,27 @@ class Attractor(Readout):
         labels = "Recurrent weights", "Distance between units (arcmin)", "Weight"
         yield Profile(*labels, "kernel", self.connections.distance[near], kernels)
         yield from super().profiles()
+
+
+@njit(cache=True)
+def _remember(
+    memory: FloatArray,
+    answers: FloatArray,
+    trust: FloatArray,
+    trials: IntArray,
+    active: BoolArray,
+    activity: FloatArray,
+    answer: FloatArray,
+    gain: FloatArray,
+    reward: FloatArray,
+) -> None:
+    """Put this trial in the place of the oldest. The first three are (MEMORY, subjects, ...)."""
+    for s in range(len(active)):
+        if not active[s]:
+            continue
+        slot = trials[s] % MEMORY
+        for i in range(activity.shape[1]):
+            memory[slot, s, i] = activity[s, i]
+        answers[slot, s] = answer[s]
+        trust[slot, s] = gain[s] * abs(reward[s])
+        trials[s] += 1

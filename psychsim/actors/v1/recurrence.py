@@ -10,7 +10,7 @@ from psychsim.core.arrays import FloatArray, IntArray
 EIGENVALUES = (-2.5, 0.9)  # above 1 the activity runs away, and below -3 the Euler steps do
 REACH, BASIS_FUNCTIONS = 15.0, 20  # of the kernel: arcmin, and Gaussians spread over them
 MINIBATCH = 64
-_NEGLIGIBLE = 1e-9  # of a basis function's peak
+_NEGLIGIBLE = 1e-8  # of a basis function's peak, which is below single precision
 _STANDARD_SPACING = 0.5  # arcmin between units, and
 _STANDARD_SPIKES = 300  # spikes in a display, at which a rate means what it says
 
@@ -41,7 +41,8 @@ class Connections:
         return coefficients[:BASIS_FUNCTIONS] @ self.basis
 
     def matrix(self, coefficients: FloatArray) -> FloatArray:
-        local = (self.local.T * coefficients[BASIS_FUNCTIONS:]) @ self.local
+        # With one location, `dot` is three times as fast as `@`.
+        local = np.dot(self.local.T * coefficients[BASIS_FUNCTIONS:], self.local)
         return self.kernel(coefficients)[self.lag] + local
 
     def gradient(self, by_weight: FloatArray) -> FloatArray:
@@ -106,7 +107,7 @@ def train(
         )
         coefficients += recurrent.step(by_coefficient)
         readout += feedforward.step(by_readout)
-        if step % 4 == 3:  # it costs more than the gradient does
+        if step % 4 == 3:  # it can cost more than the gradient does
             connections.stabilize(coefficients)
         if step >= 0.7 * (len(minibatches) - 1):
             late.append(np.append(coefficients, readout))
@@ -129,10 +130,9 @@ def gradients(
     matrix = padded(connections.matrix(coefficients), activity.dtype, axes=2)
     local = padded(connections.local, activity.dtype)
     weights = padded(readout, activity.dtype)
-    displays = padded(activity, activity.dtype)
     by_offset = np.zeros(connections.basis_by_offset.shape[1])
     by_local = np.zeros(len(local))
     by_readout = np.zeros(len(readout))
-    backpropagate(matrix, local, weights, displays, side, by_offset, by_local, by_readout)
+    backpropagate(matrix, local, weights, activity, side, by_offset, by_local, by_readout)
     by_coefficient = np.append(connections.basis_by_offset @ by_offset, by_local)
     return by_coefficient / len(side), by_readout / len(side)

@@ -31,40 +31,49 @@ def padded(array: FloatArray, dtype: Any, axes: int = 1) -> FloatArray:
 def settle(matrices: FloatArray, which: IntArray, activity: FloatArray) -> FloatArray:
     """Run du/dt = -u + J max(u, 0) + a from u = a, for each row of `activity` (displays, units).
 
-    A display's J is `matrices[which[display]]`.
+    A display's J is `matrices[which[display]]`. It is faster if they are `padded` already.
     """
-    states = padded(activity, float)
-    _settle(matrices, which, states, padded(matrices[0], float, axes=2))
-    return states[:, : activity.shape[1]].copy()
+    if matrices.shape[-1] % BLOCK:
+        matrices = padded(matrices, float, axes=2)
+    settled = np.empty(activity.shape)
+    _settle(matrices, which, activity, settled)
+    return settled
 
 
 @njit(cache=True)
-def _settle(matrices: FloatArray, which: IntArray, states: FloatArray, matrix: FloatArray) -> None:
-    """`states` comes with the displays' activity. `matrix` is room for one of `matrices`."""
-    state = np.empty(len(matrix))
-    rates = np.empty((STEPS, len(matrix)))
-    for e in range(len(states)):
-        if e == 0 or which[e] != which[e - 1]:
-            for j in range(matrices.shape[1]):
-                _copy(matrices[which[e], j], matrix[j])
-        _run(matrix, states[e], state, rates)
-        _copy(state, states[e])
+def _settle(
+    matrices: FloatArray, which: IntArray, activity: FloatArray, settled: FloatArray
+) -> None:
+    width = matrices.shape[1]
+    state = np.empty(width)
+    rates = np.empty((1, width))  # keeping every step's would push the matrix out of the cache
+    for e in range(len(activity)):
+        _run(matrices[which[e]], activity[e], state, rates)
+        for i in range(settled.shape[1]):
+            settled[e, i] = state[i]
 
 
 @njit(cache=True, fastmath={"contract"})
 def _run(matrix: FloatArray, activity: FloatArray, state: FloatArray, rates: FloatArray) -> None:
-    """`state` gets the last u, and `rates` (steps, units) gets max(u, 0) before each step."""
-    units = len(matrix)
+    """`state` gets the last u, and `rates` (steps, width) gets max(u, 0) before each step.
+
+    If `rates` has one row, every step uses that. All but `activity` are padded to `width` units.
+    """
+    units = len(activity)
+    width = len(matrix)
     step = matrix.dtype.type(STEP)
     zero = matrix.dtype.type(0)
-    change = np.empty(units, matrix.dtype)
-    _copy(activity, state)
+    change = np.empty(width, matrix.dtype)
+    drive = np.zeros(width, matrix.dtype)
+    _copy(activity, drive)
+    _copy(drive, state)
     for t in range(STEPS):
-        for i in range(units):
-            rates[t, i] = state[i] if state[i] > zero else zero
-            change[i] = activity[i] - state[i]
-        add_rows(change, rates[t], matrix, units)
-        for i in range(units):
+        rate = rates[min(t, len(rates) - 1)]
+        for i in range(width):
+            rate[i] = state[i] if state[i] > zero else zero
+            change[i] = drive[i] - state[i]
+        add_rows(change, units, rate, matrix, width)
+        for i in range(width):
             state[i] += step * change[i]
 
 
@@ -81,46 +90,49 @@ def backpropagate(
 ) -> None:
     """Add the gradients of the summed logistic loss to the last three arguments.
 
-    The first four are `padded`, and `matrix` is symmetric. `by_offset[reach + d]` sums the
+    The first three are `padded`, and `matrix` is symmetric. `by_offset[reach + d]` sums the
     gradients of all weights from a unit i to unit i + d. `by_local[k]` is the gradient in c, where
     `matrix` has the term c × outer(local[k], local[k]).
     """
-    units = len(matrix)
-    reach = len(by_offset) // 2
+    units = activity.shape[1]
+    width = len(matrix)
+    offsets = len(by_offset)
+    reach = offsets // 2
     step = matrix.dtype.type(STEP)
     kept = matrix.dtype.type(1 - STEP)
     zero = matrix.dtype.type(0)
-    state = np.empty(units, matrix.dtype)
-    rates = np.empty((STEPS, units), matrix.dtype)
-    window = np.empty(_in_blocks(len(by_offset)), matrix.dtype)  # one display's sums, by offset
-    surround = np.zeros(units + len(window), matrix.dtype)  # `pull`, with zeros on either side
-    pull = surround[reach : reach + units]  # the evidence's gradient in the state after a step
-    echo = np.empty(units, matrix.dtype)  # J × pull
-    passed = np.empty(units, matrix.dtype)  # the part of the echo that goes through active units
-    last_echo = np.zeros(units, matrix.dtype)  # after the last step, where the pull is the readout
-    add_rows(last_echo, readout, matrix, units)
+    state = np.empty(width, matrix.dtype)
+    rates = np.empty((STEPS, width), matrix.dtype)
+    window = np.empty(_in_blocks(offsets), matrix.dtype)  # one display's sums, by offset
+    surround = np.zeros(width + len(window), matrix.dtype)  # `pull`, with zeros on either side
+    pull = surround[reach : reach + width]  # the evidence's gradient in the state after a step
+    echo = np.empty(width, matrix.dtype)  # J × pull
+    passed = np.empty(width, matrix.dtype)  # the part of the echo that goes through active units
+    last_echo = np.zeros(width, matrix.dtype)  # after the last step, where the pull is the readout
+    add_rows(last_echo, units, readout, matrix, width)
 
     for e in range(len(activity)):
         _run(matrix, activity[e], state, rates)
         slope = -side[e] / (1 + math.exp(side[e] * _dot(state, readout)))  # in the evidence
-        for i in range(len(by_readout)):
+        for i in range(units):
             by_readout[i] += slope * state[i]
         _copy(readout, pull)
         _copy(last_echo, echo)
         window[:] = 0
         for t in range(STEPS - 1, -1, -1):
-            add_rows(window, rates[t], surround, 1)  # window[reach + d] += rate[i] × pull[i + d]
+            # window[reach + d] += rate[i] × pull[i + d]
+            add_rows(window, offsets, rates[t], surround, 1)
             for k in range(len(local)):
                 by_local[k] += STEP * slope * _dot(local[k], rates[t]) * _dot(local[k], pull)
-            for i in range(units):
+            for i in range(width):
                 passed[i] = step * echo[i] * (rates[t, i] > zero)
-            for i in range(units):
+            for i in range(width):
                 pull[i] = kept * pull[i] + passed[i]
             # The echo follows the pull by the same sum, so only active units' rows are read.
-            for i in range(units):
+            for i in range(width):
                 echo[i] *= kept
-            add_rows(echo, passed, matrix, units)
-        for k in range(len(by_offset)):
+            add_rows(echo, units, passed, matrix, width)
+        for k in range(offsets):
             by_offset[k] += STEP * slope * window[k]
 
 
