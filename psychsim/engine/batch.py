@@ -9,18 +9,18 @@ import pyarrow as pa
 from pydantic import ValidationError
 
 from psychsim.actors.base import Actor
-from psychsim.core.arrays import FloatArray
+from psychsim.core.arrays import FloatArray, IntArray
 from psychsim.core.cohort import Cohort
 from psychsim.core.errors import InputError, Problem
 from psychsim.core.kinds import class_of, overrides, settings_of
 from psychsim.engine.experimenter import Experimenter
 from psychsim.engine.observer import Observer
-from psychsim.engine.own import ReadDirectly, built, learned_by
+from psychsim.engine.own import ReadDirectly, actor_weights, build_part
 from psychsim.engine.probe import Probe
 from psychsim.engine.record import Record
 from psychsim.engine.remarks import Remarks
 from psychsim.engine.subjects import draw_cohort, draw_critic, draw_traits, subjects_table
-from psychsim.engine.table import joined, trial_tables
+from psychsim.engine.table import join_tables, trial_tables
 from psychsim.engine.timeline import Timeline
 from psychsim.protocol.faults import faults
 from psychsim.protocol.model import Protocol, keys_of
@@ -51,45 +51,56 @@ def simulate_batch(
     inspect: bool = True,
 ) -> Results:
     """`inspect` also collects what shows the inside of the models: weights and profiles."""
-    together = set(class_of("actor", schedule.actor).per_subject)
     notices: tuple[str, ...] = ()
-    varies_alone = set(schedule.actor.distributions) - together or schedule.critic.distributions
-    if not varies_alone and not schedule.unbatched():
+    if _can_share_a_timeline(schedule):
+        cohort = draw_cohort(protocol.seed, schedule, places)
         try:
-            return _simulate(
-                protocol, schedule, draw_cohort(protocol.seed, schedule, places), advance, inspect
-            )
-        except ReadDirectly as read:
+            return _simulate(protocol, schedule, cohort, advance, inspect)
+        except ReadDirectly as name:
             notices = (
-                f"{schedule.actor.kind} lists {read} in `per_subject` but reads "
-                f"`self.parameters.{read}`, so its subjects were run one at a time, which is slow. "
-                f'Read it with `self.each("{read}")`.',
+                f"{schedule.actor.kind} lists {name} in `per_subject` but reads "
+                f"`self.parameters.{name}`, so its subjects were run one at a time, which is slow. "
+                f'Read it with `self.each("{name}")`.',
             )
-    each = []
-    for place in places:
-        alone = draw_cohort(protocol.seed, schedule, range(place, place + 1))
-        drawn = {name: alone.drawn[name].item() for name in schedule.actor.distributions}
-        settings = {name: values.item() for name, values in draw_critic(schedule, alone).items()}
-        own = replace(schedule, actor=_own_parameters(schedule, "actor", drawn))
-        if settings:
-            own = replace(own, critic=_own_parameters(schedule, "critic", settings))
-        results = _simulate(protocol, own, alone, advance, inspect)
-        for name, value in settings.items():
-            results.tables["subjects"] = results.tables["subjects"].append_column(
-                f"critic_{name}", [[value]]
-            )
-        each.append(results)
-    each[0].remarks += Remarks(notices=notices)
-    return _joined(each)
+    each = [_simulate_alone(protocol, schedule, place, advance, inspect) for place in places]
+    results = _join(each)
+    results.remarks += Remarks(notices=notices)
+    return results
 
 
-def _own_parameters(schedule: Schedule, family: str, drawn: dict[str, float]) -> Any:
+def _can_share_a_timeline(schedule: Schedule) -> bool:
+    """Whether the models can hold all that differs between the subjects, and let them wait."""
+    per_subject = class_of("actor", schedule.actor).per_subject
+    if any(name not in per_subject for name in schedule.actor.distributions):
+        return False
+    return not schedule.critic.distributions and not schedule.unbatched()
+
+
+def _simulate_alone(
+    protocol: Protocol, schedule: Schedule, place: int, advance: Advance, inspect: bool
+) -> Results:
+    """One subject, whose drawn values are written into the settings of its actor and critic."""
+    cohort = draw_cohort(protocol.seed, schedule, range(place, place + 1))
+    of_actor = {name: cohort.drawn[name].item() for name in schedule.actor.distributions}
+    of_critic = {name: values.item() for name, values in draw_critic(schedule, cohort).items()}
+    schedule = replace(schedule, actor=_settings_with(schedule, "actor", of_actor))
+    if of_critic:
+        schedule = replace(schedule, critic=_settings_with(schedule, "critic", of_critic))
+    results = _simulate(protocol, schedule, cohort, advance, inspect)
+    for name, value in of_critic.items():
+        subjects = results.tables["subjects"]
+        results.tables["subjects"] = subjects.append_column(f"critic_{name}", [[value]])
+    return results
+
+
+def _settings_with(schedule: Schedule, family: str, drawn: dict[str, float]) -> Any:
+    """The actor's or the critic's settings, with these values in place of their distributions."""
     try:
-        own = settings_of(family, keys_of(getattr(schedule, family)) | drawn)
-        own.check(schedule.tasks if family == "actor" else len(schedule.tasks))
-        return own
+        settings = settings_of(family, keys_of(getattr(schedule, family)) | drawn)
+        settings.check(schedule.tasks if family == "actor" else len(schedule.tasks))
+        return settings
     except ValidationError as error:
-        reason = faults(error)[0][1]
+        _, reason = faults(error)[0]
     except Problem as problem:
         reason = str(problem)
     raise InputError(
@@ -101,8 +112,8 @@ def _own_parameters(schedule: Schedule, family: str, drawn: dict[str, float]) ->
 def _simulate(
     protocol: Protocol, schedule: Schedule, cohort: Cohort, advance: Advance, inspect: bool
 ) -> Results:
-    actor = built("actor", schedule.actor, cohort)
-    critic = built("critic", schedule.critic, cohort)
+    actor = build_part("actor", schedule.actor, cohort)
+    critic = build_part("critic", schedule.critic, cohort)
     if overrides("critic", schedule.critic, "note_similarity"):
         critic.note_similarity(actor.task_similarity())
     record = Record(schedule, cohort)
@@ -131,33 +142,42 @@ def _simulate(
         profiles += _profiles(actor, subjects, "after")
         if profiles:
             results.tables["profiles"] = pa.concat_tables(profiles)
-        for name, array in learned_by(actor).items():
-            results.weights |= {f"{s}/{name}": row for s, row in zip(subjects, array, strict=True)}
+        for name, array in actor_weights(actor).items():
+            for subject, weights in zip(subjects, array, strict=True):
+                results.weights[f"{subject}/{name}"] = weights
     return results
 
 
-def _profiles(actor: Actor, subjects: Any, when: str) -> list[pa.Table]:
+def _profiles(actor: Actor, subjects: IntArray, when: str) -> list[pa.Table]:
+    """A table for each of the actor's profiles, with a row for each subject and point."""
     shown = subjects[: max(0, PROFILED_SUBJECTS - actor.cohort.places.start)]
+    if len(shown) == 0:
+        return []
     tables = []
-    for profile in actor.profiles() if len(shown) else ():
-        *labels, x, y = profile
-        words = dict(zip(profile._fields, labels, strict=False))
-        words = {"group": actor.cohort.group, **words, "when": when}
-        tables.append(
-            pa.table(
-                {name: pa.repeat(word, len(shown) * len(x)) for name, word in words.items()}
-                | {"subject": shown.repeat(len(x)), "x": np.tile(np.asarray(x, float), len(shown))}
-                | {"y": np.array(y[: len(shown)], float).ravel()}
-            )
-        )
+    for profile in actor.profiles():
+        labels = {
+            "group": actor.cohort.group,
+            "title": profile.title,
+            "x_label": profile.x_label,
+            "y_label": profile.y_label,
+            "series": profile.series,
+            "when": when,
+        }
+        points = len(profile.x)
+        columns = {name: pa.repeat(label, len(shown) * points) for name, label in labels.items()}
+        columns["subject"] = shown.repeat(points)
+        columns["x"] = np.tile(np.asarray(profile.x, float), len(shown))
+        columns["y"] = np.array(profile.y[: len(shown)], float).ravel()
+        tables.append(pa.table(columns))
     return tables
 
 
-def _joined(parts: list[Results]) -> Results:
-    log = joined(table for part in parts for table in part.log)
-    whole = Results(log, remarks=sum((part.remarks for part in parts), Remarks()))
+def _join(parts: list[Results]) -> Results:
+    whole = Results(join_tables(table for part in parts for table in part.log))
     for name in parts[0].tables:
-        whole.tables[name] = pa.concat_tables(p.tables[name] for p in parts if name in p.tables)
+        tables = [part.tables[name] for part in parts if name in part.tables]
+        whole.tables[name] = pa.concat_tables(tables)
     for part in parts:
         whole.weights |= part.weights
+        whole.remarks += part.remarks
     return whole

@@ -29,8 +29,8 @@ class Clock:
         timing = record.schedule.timing
         self.self_paced = timing.self_paced
         self.steady = not (timing.jitter or timing.self_paced)  # all trials are equally long
-        self.together = self.steady and not record.schedule.stops
-        self.per_second = 1 if self.together else _MICROSECONDS
+        self.in_step = self.steady and not record.schedule.stops  # nobody ever waits
+        self.ticks_per_second = 1 if self.in_step else _MICROSECONDS
         self.pace = self.ticks(timing.trial)
         self.jitter = self.ticks(timing.jitter)
         self.pause = self.ticks(timing.pause)
@@ -41,7 +41,7 @@ class Clock:
         self.reached = np.zeros(self.cohort.size)  # the end of each subject's last trial
 
     def ticks(self, seconds: float) -> float:
-        return seconds if self.together else float(round(seconds * self.per_second))
+        return seconds if self.in_step else float(round(seconds * self.ticks_per_second))
 
     def until(self, seconds: float) -> simpy.Event:
         """Let every subject rest until that time, unless it is already later."""
@@ -51,7 +51,7 @@ class Clock:
         return self._rest(self.pause * self.cohort.active)
 
     def _rest(self, ticks: FloatArray) -> simpy.Event:
-        if not self.together:
+        if not self.in_step:
             self.waited += ticks.max() - ticks
         return self.environment.timeout(float(ticks.max()))
 
@@ -59,15 +59,15 @@ class Clock:
         """Returns the seconds for which each subject has rested."""
         active = self.cohort.active
         start = self.environment.now - self.waited
-        rested = (start - self.reached) * active / self.per_second
+        rested = (start - self.reached) * active / self.ticks_per_second
         self.starts.append(start)
         self.reached[active] = start[active]
-        self.cohort.time[:] = start / self.per_second
-        self.cohort.duration[:] = active * self.pace / self.per_second
+        self.cohort.time[:] = start / self.ticks_per_second
+        self.cohort.duration[:] = active * self.pace / self.ticks_per_second
         return rested
 
     def pass_trial(self, rt: FloatArray | None, deadline: float | None) -> simpy.Event:
-        if self.onset_log is None:
+        if self.onset_log is None:  # the trials are steady
             return self.environment.timeout(self.pace)
         longest = _time_trial(
             self.cohort.active, self.pace, self.jitter, self.random.compiled,
@@ -77,11 +77,12 @@ class Clock:
         return self.environment.timeout(longest)
 
     def end_block(self, trials: IntArray) -> None:
-        """Each subject has done so many trials."""
+        """`trials` has the number that each subject did in it."""
         if self.steady:
             self.reached += trials * self.pace
-        if not self.together:
-            self.waited = self.environment.now - np.where(trials, self.reached, self.starts[-1])
+        if not self.in_step:
+            subjects_time = np.where(trials > 0, self.reached, self.starts[-1])
+            self.waited = self.environment.now - subjects_time
 
     def steady_onsets(self, rows: slice, lengths: IntArray) -> FloatArray:
         """The time of every trial of some subjects, in seconds, subject by subject.
@@ -91,7 +92,7 @@ class Clock:
         starts = np.transpose([start[rows] for start in self.starts]).ravel()
         onsets = np.empty(lengths.sum())
         _space_evenly(starts, lengths.ravel(), float(self.pace), onsets)
-        return onsets if self.together else onsets / self.per_second
+        return onsets if self.in_step else onsets / self.ticks_per_second
 
 
 @njit(cache=True)

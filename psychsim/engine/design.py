@@ -9,20 +9,27 @@ from psychsim.core.cohort import Cohort
 from psychsim.core.compiling import njit
 from psychsim.protocol.timetable import Stage
 
-IN_SCORE = 2  # multiplies the code of feedback that only counts toward the block's score
+# A trial's code for feedback is 0 for none, or else one of these. It is negative if reversed.
+ON_TRIAL = 1
+IN_SCORE = 2  # the trial only counts toward the block's score
 _RULE = np.dtype(
     [
-        *((name, float) for name in ("right_share", "feedback", "false_feedback", "max_level")),
-        *((name, int) for name in ("answers", "told")),
-        *((name, bool) for name in ("yes_no", "signed")),
+        ("right_share", float),
+        ("feedback", float),  # the share of trials that have it
+        ("false_feedback", float),  # the share of those on which it is reversed
+        ("max_level", float),
+        ("answers", int),  # how many there are
+        ("feedback_code", int),
+        ("yes_no", bool),
+        ("signed", bool),  # whether the procedure chooses the side, by its level's sign
     ],
     align=True,
 )
 
 
-class Order(NamedTuple):
+class TaskOrder(NamedTuple):
     tasks: IntArray  # as the phase lists them
-    odds: FloatArray  # cumulative roving weights, or empty
+    cumulative_weights: FloatArray  # of roving tasks, or else empty
     alternating: bool
     run_length: int
 
@@ -32,7 +39,7 @@ class Drawn(NamedTuple):
 
     task: IntArray
     side: IntArray
-    feedback: IntArray  # 0 for none; otherwise positive if true, and negative if reversed
+    feedback: IntArray  # its code
     luck: FloatArray
 
 
@@ -44,7 +51,7 @@ class Design:
         self.cohort = cohort
         phase = stage.phase
         names = list(cohort.tasks)
-        self.order = Order(
+        self.order = TaskOrder(
             np.array([names.index(name) for name in stage.tasks]),
             np.cumsum(stage.weights if phase.order == "roving" else [], dtype=float),
             phase.order == "alternating",
@@ -58,7 +65,7 @@ class Design:
             rule["false_feedback"] = phase.of_task(name, "false_feedback")
             rule["max_level"] = task.max_level
             rule["answers"] = len(task.answers)
-            rule["told"] = IN_SCORE if feedback == "block" else 1
+            rule["feedback_code"] = IN_SCORE if feedback == "block" else ON_TRIAL
             rule["yes_no"] = task.alternatives == "yes_no"
             rule["signed"] = phase.of_task(name, "procedure").signed
 
@@ -66,10 +73,13 @@ class Design:
         """Returns the tasks that each subject can meet in the stage's block `number` (from 0)."""
         stage = self.stage
         tasks = self.order.tasks
-        turn = stage.turn(number) + stage.phase.counterbalance * np.array(self.cohort.places)
-        self.position = turn % len(tasks)
-        blocked = stage.phase.order == "blocked"
-        return tasks[self.position, None] if blocked else np.tile(tasks, (len(turn), 1))
+        turns = np.full(self.cohort.size, stage.turn(number))
+        if stage.phase.counterbalance:
+            turns += self.cohort.places
+        self.positions = turns % len(tasks)
+        if stage.phase.order == "blocked":
+            return tasks[self.positions, None]
+        return np.tile(tasks, (self.cohort.size, 1))
 
     def draw(self, first: int, count: int, generators: Any) -> Drawn:
         """So many trials, from the block's trial `first`."""
@@ -80,37 +90,42 @@ class Design:
             feedback=np.empty(shape, np.int8),
             luck=np.empty(shape),
         )
-        _draw(drawn, first, self.order, self.position, self.rules, generators)
+        _draw(drawn, first, self.order, self.positions, self.rules, generators)
         return drawn
 
 
 @njit(cache=True)
 def _draw(
-    drawn: Drawn, first: int, order: Order, positions: IntArray, rules: Any, generators: Any
+    drawn: Drawn, first: int, order: TaskOrder, positions: IntArray, rules: Any, generators: Any
 ) -> None:
     """`positions` has each subject's place among the order's tasks, and is moved on."""
-    tasks, odds, alternating, run_length = order
+    tasks, cumulative_weights, alternating, run_length = order
+    roving = len(cumulative_weights) > 0
     drawn_task, drawn_side, drawn_feedback, luck = drawn
     for s, random in enumerate(generators):
         position = positions[s]
         for t in range(len(luck)):
             # Always four draws, so that changing one setting leaves the other sequences alone.
-            which = random.random()
-            side = random.random()
-            told = random.random()
+            for_task = random.random()
+            for_side = random.random()
+            for_feedback = random.random()
             luck[t, s] = random.random()
-            if len(odds) and (run_length == 1 or (first + t) % run_length == 0):
+
+            if roving and (run_length == 1 or (first + t) % run_length == 0):
                 position = 0
-                for k in range(len(odds) - 1):
-                    position += which * odds[-1] >= odds[k]
+                for k in range(len(cumulative_weights) - 1):
+                    position += for_task * cumulative_weights[-1] >= cumulative_weights[k]
             rule = rules[tasks[position]]
             drawn_task[t, s] = tasks[position]
             if alternating:
                 position = (position + 1) % len(tasks)
-            is_reversed = told < rule.feedback * rule.false_feedback
-            drawn_feedback[t, s] = rule.told * ((told < rule.feedback) - 2 * is_reversed)
+
+            # Arithmetic stands in for branches on chance, which the processor cannot predict.
+            is_given = for_feedback < rule.feedback
+            is_reversed = for_feedback < rule.feedback * rule.false_feedback
+            drawn_feedback[t, s] = rule.feedback_code * (is_given - 2 * is_reversed)
             if rule.answers == 2:
-                drawn_side[t, s] = 2 * (side < rule.right_share) - 1
+                drawn_side[t, s] = 2 * (for_side < rule.right_share) - 1
             else:
-                drawn_side[t, s] = 1 + int(side * rule.answers)
+                drawn_side[t, s] = 1 + int(for_side * rule.answers)
         positions[s] = position

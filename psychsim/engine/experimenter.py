@@ -18,7 +18,9 @@ from psychsim.protocol.timetable import Stage
 # another number would change the trials of such protocols.
 _DRAWN_AHEAD = 64
 _RESPONSE, _REWARD, _REVEALED = range(3)  # the rows of `Experimenter.told`
-_CORRECT, _SCORED, _CREDITED = range(3)  # the rows of `Experimenter.tally`
+# The rows of `Experimenter.tally` count a block's correct trials, the trials in its score, and
+# those that the score calls right.
+_CORRECT, _SCORED, _CREDITED = range(3)
 
 
 class Experimenter:
@@ -39,11 +41,16 @@ class Experimenter:
             record.add_column("confidence") if "confidence" in behaviours else None
         )
         self.random = self.cohort.streams("design")
-        self.trial = Trial(np.zeros(size, np.int64), np.zeros(size), np.zeros(size), np.zeros(size))
+        self.trial = Trial(
+            task=np.zeros(size, np.int64),
+            side=np.zeros(size),
+            level=np.zeros(size),
+            luck=np.zeros(size),
+        )
         self.told = np.zeros((3, size))
         self.feedback = Feedback(*self.told)
         self.correct = np.zeros(size, bool)
-        self.tally = np.zeros((3, size), np.int64)  # of this block
+        self.tally = np.zeros((3, size), np.int64)
         self.tracks = Tracks(self.cohort, tracked=np.zeros(size, bool))
 
     def start_phase(self, stage: Stage) -> None:
@@ -91,7 +98,7 @@ class Experimenter:
     def score(self, answer: Answer) -> Feedback:
         """Log the answer, move the procedures on, and return what each subject is told."""
         task = self.trial.task
-        response = answer.response if self.rt_log is None else self._time(answer)
+        response = answer.response if self.rt_log is None else self._apply_deadline(answer)
         if self.confidence_log is not None:
             self.confidence_log[self.record.step] = answer.confidence
             if self.stage.phase.deadline:
@@ -104,7 +111,7 @@ class Experimenter:
         self.tracks.update(task, self.correct)
         return self.feedback
 
-    def _time(self, answer: Answer) -> FloatArray:
+    def _apply_deadline(self, answer: Answer) -> FloatArray:
         """Log the reaction times, and return the responses that came before the deadline."""
         assert answer.rt is not None and self.rt_log is not None
         self.rt_log[self.record.step] = answer.rt
@@ -153,7 +160,10 @@ def _present(
     side_log: IntArray,
     level_log: FloatArray,
 ) -> int:
-    """Choose from `levels` (subjects, tasks). Returns the first subject with a NaN, or -1."""
+    """Set `side` and `shown` from the procedures' `levels` (subjects, tasks), and log them.
+
+    Returns the first subject whose level is NaN, or -1.
+    """
     for s in range(len(task)):
         rule = rules[task[s]]
         level = levels[s, task[s]]
@@ -195,8 +205,9 @@ def _score(
         rule = rules[task[s]]
         correct[s] = response[s] == side[s]
         tally[_CORRECT, s] += correct[s]
-        reward = feedback_log[step, s] * (2 * correct[s] - 1)
-        if rule.told == IN_SCORE:
+        true_reward = 2 * correct[s] - 1
+        reward = feedback_log[step, s] * true_reward
+        if rule.feedback_code == IN_SCORE:
             tally[_SCORED, s] += 1
             tally[_CREDITED, s] += reward > 0
             reward = 0
@@ -204,4 +215,5 @@ def _score(
         told[_REWARD, s] = feedback_log[step, s] = reward
         # Among three or more answers, "wrong" does not say which one was right.
         told[_REVEALED, s] = int(response[s]) * (reward if rule.answers == 2 else reward > 0)
-        tracked[s] = not (rule.yes_no and side[s] < 0)
+        is_catch = rule.yes_no and side[s] < 0
+        tracked[s] = not is_catch

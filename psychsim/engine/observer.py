@@ -12,11 +12,11 @@ from psychsim.core.errors import InputError
 from psychsim.core.events import Answer, Feedback, Rest, Trial
 from psychsim.core.streams import Randomness
 from psychsim.critics.base import Critic
-from psychsim.engine.own import unchanged
+from psychsim.engine.own import check_later
 from psychsim.engine.record import Record
 from psychsim.traits.base import Choice, Trait
 
-_LARGEST = float(np.finfo(np.float32).max)
+_LARGEST = float(np.finfo(np.float32).max)  # that the log can hold
 
 
 class Observer:
@@ -33,7 +33,7 @@ class Observer:
         self.gain_log = record.add_column("gain")
         self.random = Randomness(cohort.streams("stimulus"), cohort.streams("noise"))
         self.answers = np.array([len(task.answers) for task in cohort.tasks.values()])
-        self.given = Choice(
+        self.choice = Choice(
             response=np.zeros(cohort.size),
             evidence=np.zeros(cohort.size),
             strength=np.zeros(cohort.size),
@@ -44,15 +44,16 @@ class Observer:
         self.gain = np.zeros(cohort.size)
         self.guesses = np.zeros(cohort.size, np.int64)  # trials with no evidence either way
         self.sensitivity = np.ones(cohort.size)  # multiplies the level that the actor sees
-        self.commitment = cohort.streams("dropout")
+        self.dropout_random = cohort.streams("dropout")
         self.enrolled = np.ones(cohort.size, bool)
         self.sessions = np.zeros(cohort.size, np.int64)  # that each subject has come to
 
     def come_to_session(self) -> BoolArray:
         """Returns those who stay away, now and for good."""
         dropout = self.record.schedule.dropout
-        if dropout and self.sessions.any():
-            self.enrolled &= self.commitment.uniform() >= dropout
+        is_first = not self.sessions.any()
+        if dropout and not is_first:
+            self.enrolled &= self.dropout_random.uniform() >= dropout
         self.sessions += self.enrolled
         return ~self.enrolled
 
@@ -76,7 +77,7 @@ class Observer:
         self.actor.note_phase_end(met)
 
     def start_block(self, mixed: bool) -> None:
-        self.promises: list[Callable[[], None]] = []
+        self.checks: list[Callable[[], None]] = []  # to be made at the block's end
         self.sensitivity[:] = 1
         for trait in self.traits:
             self.sensitivity *= trait.sensitivity()
@@ -91,19 +92,19 @@ class Observer:
             level = trait.before_answer(trial, level)
         self.stimuli = Stimuli(trial.task, trial.side, level)
         response, evidence = self.actor.respond(self.stimuli, self.random)
-        faulty = _accept(
+        faulty = _log_decision(
             self.answers, self.cohort.active, trial.task, response, evidence,
-            self.given.response, self.guesses, self.record.step, self.evidence_log,
+            self.choice.response, self.guesses, self.record.step, self.evidence_log,
         )  # fmt: skip
         if faulty >= 0:
             answers = self.answers[trial.task[faulty]]
             wanted = "-1 or +1" if answers == 2 else f"an answer from 1 to {answers}"
             values = f"response {response[faulty]:g} and evidence {evidence[faulty]:g}"
             raise self._diverged(faulty, "actor", values, f"{wanted}, and a finite number")
-        self.given.evidence = evidence
+        self.choice.evidence = evidence
         for trait in self.traits:
-            trait.after_answer(trial, self.given)
-        return self.given
+            trait.after_answer(trial, self.choice)
+        return self.choice
 
     def learn(self, trial: Trial, feedback: Feedback) -> None:
         """From the trial just answered. In a frozen test, only the criterion moves."""
@@ -113,14 +114,15 @@ class Observer:
             self.actor.control_criterion(self.stimuli, feedback.response)
             return
         error, gain = self.critic.evaluate(trial.task, feedback.reward)
-        faulty = _teach(
+        faulty = _log_teaching(
             self.cohort.active, error, gain, self.error, self.gain,
             self.record.step, self.error_log, self.gain_log,
         )  # fmt: skip
         if faulty >= 0:
             values = f"error {error[faulty]:g} and gain {gain[faulty]:g}"
             raise self._diverged(faulty, "critic", values, "finite numbers")
-        if feedback is not self.feedback:  # it is used again, so its outcome can be too
+        # Every trial fills the same arrays, so one Outcome that holds them serves for all.
+        if feedback is not self.feedback:
             self.feedback = feedback
             self.outcome = Outcome(feedback.response, feedback.reward, self.error, self.gain)
             self.outcome.answer = feedback.revealed
@@ -130,10 +132,10 @@ class Observer:
     def wait(self, finished: BoolArray) -> None:
         """These subjects must now stay as they are until the block ends."""
         if self.learning:
-            self.promises.append(unchanged(self.actor, finished))
+            self.checks.append(check_later(self.actor, finished))
 
     def end_block(self, score: FloatArray) -> None:
-        for check in self.promises:
+        for check in self.checks:
             check()
         if self.learning:
             self.actor.see_block_score(score)
@@ -148,7 +150,7 @@ class Observer:
 
 
 @njit(cache=True)
-def _accept(
+def _log_decision(
     answers: IntArray,
     active: BoolArray,
     task: IntArray,
@@ -159,7 +161,7 @@ def _accept(
     step: int,
     evidence_log: FloatArray,
 ) -> int:
-    """Copy and log the actor's decision. Returns the first subject whose is not valid, or -1."""
+    """Also copies it to `accepted`. Returns the first subject with an invalid decision, or -1."""
     for s in range(len(task)):
         if not active[s]:
             continue
@@ -176,7 +178,7 @@ def _accept(
 
 
 @njit(cache=True)
-def _teach(
+def _log_teaching(
     active: BoolArray,
     error: FloatArray,
     gain: FloatArray,
@@ -186,7 +188,10 @@ def _teach(
     error_log: FloatArray,
     gain_log: FloatArray,
 ) -> int:
-    """Copy and log the critic's signal. Returns the first subject whose is not finite, or -1."""
+    """Also copies it to `taught_error` and `taught_gain`.
+
+    Returns the first subject whose error or gain is not finite, or -1.
+    """
     for s in range(len(error)):
         if not active[s]:
             taught_error[s] = taught_gain[s] = 0

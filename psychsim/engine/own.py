@@ -22,26 +22,28 @@ class ReadDirectly(BaseException):
     """
 
 
-def built(family: str, settings: Any, cohort: Cohort, *others: Any) -> Any:
-    made_by = class_of(family, settings)
+def build_part(family: str, settings: Any, cohort: Cohort, *arguments: Any) -> Any:
+    """An actor, a critic or a procedure. A user's own comes inside a guard."""
+    part_class = class_of(family, settings)
     if not is_own(settings):
-        return made_by(settings, cohort, *others)
-    given = _watched(settings, settings.distributions) if family == "actor" else settings
+        return part_class(settings, cohort, *arguments)
+    parameters = _watch(settings, settings.distributions) if family == "actor" else settings
     guard = _GuardedProcedure if family == "procedure" else _Guarded
-    return guard(made_by(given, cohort, *others), settings.kind)
+    return guard(part_class(parameters, cohort, *arguments), settings.kind)
 
 
-def _watched(parameters: Any, names: Collection[str]) -> Any:
+def _watch(parameters: Any, names: Collection[str]) -> Any:
+    """A copy of `parameters` that raises ReadDirectly when one of `names` is read."""
     if not names:
         return parameters
     watched = parameters.model_copy()
     model: Any = type(parameters)
-    object.__setattr__(watched, "__class__", _watching(model, frozenset(names)))
+    object.__setattr__(watched, "__class__", _watching_class(model, frozenset(names)))
     return watched
 
 
 @cache
-def _watching(model: type, names: frozenset[str]) -> type:
+def _watching_class(model: type, names: frozenset[str]) -> type:
     def read(self: Any, name: str) -> Any:
         if name in names:
             raise ReadDirectly(name)
@@ -50,7 +52,7 @@ def _watching(model: type, names: frozenset[str]) -> type:
     return type(model.__name__, (model,), {"__getattribute__": read, "__module__": __name__})
 
 
-def _copied(value: Any) -> Any:
+def _copy(value: Any) -> Any:
     if isinstance(value, Outcome):
         copy = Outcome(*map(np.copy, value))
         copy.answer = value.answer.copy()
@@ -82,10 +84,10 @@ class _Guarded:
         return partial(self._call, name)
 
     def respond(self, *arguments: Any) -> Any:
-        return self._pair("actor", self._call("respond", *arguments))
+        return self._check_pair("actor", self._call("respond", *arguments))
 
     def evaluate(self, *arguments: Any) -> Any:
-        return self._pair("critic", self._call("evaluate", *arguments))
+        return self._check_pair("critic", self._call("evaluate", *arguments))
 
     def kept_apart(self) -> Any:
         shares = self._call("kept_apart")
@@ -93,7 +95,7 @@ class _Guarded:
             raise InputError(f"{self.kind}.kept_apart() must return one value for each subject.")
         return shares
 
-    def _pair(self, family: str, arrays: Any) -> Any:
+    def _check_pair(self, family: str, arrays: Any) -> Any:
         shape = (self.part.cohort.size,)
         if type(arrays) is tuple and len(arrays) == 2:
             first = np.asarray(arrays[0], float)
@@ -109,7 +111,7 @@ class _Guarded:
         method: Callable[..., Any] = getattr(self.part, name)
         if not callable(method):  # `self.forget = 0.1` hides the method
             method = partial(getattr(type(self.part), name), self.part)
-        return method(*map(_copied, arguments))
+        return method(*map(_copy, arguments))
 
 
 class _GuardedProcedure(_Guarded):
@@ -119,15 +121,15 @@ class _GuardedProcedure(_Guarded):
 
     @property
     def next_level(self) -> Any:
-        return self._by_track("next_level", self.part.next_level, float)
+        return self._check_by_track("next_level", self.part.next_level, float)
 
     def done(self) -> Any:
-        return self._by_track("done()", self._call("done"), bool)
+        return self._check_by_track("done()", self._call("done"), bool)
 
     def estimate(self) -> Any:
-        return self._by_track("estimate()", self._call("estimate"), float)
+        return self._check_by_track("estimate()", self._call("estimate"), float)
 
-    def _by_track(self, name: str, values: Any, dtype: type) -> Any:
+    def _check_by_track(self, name: str, values: Any, dtype: type) -> Any:
         shape = self.part.cohort.size, len(self.part.cohort.tasks)
         if np.shape(values) != shape:
             raise InputError(
@@ -137,18 +139,18 @@ class _GuardedProcedure(_Guarded):
         return np.asarray(values, dtype)
 
 
-def learned_by(actor: Any) -> dict[str, Any]:
+def actor_weights(actor: Any) -> dict[str, Any]:
     return weights_of(actor.part if isinstance(actor, _Guarded) else actor)
 
 
-def unchanged(actor: Any, rows: Any) -> Callable[[], None]:
-    """A check, for later, that a user's actor has kept its promise of `heeds_active`."""
+def check_later(actor: Any, rows: Any) -> Callable[[], None]:
+    """Returns a check that a user's actor has left `rows` alone, as `heeds_active` promises."""
     if not isinstance(actor, _Guarded):
         return lambda: None
-    before = {name: array[rows] for name, array in learned_by(actor).items()}
+    before = {name: array[rows] for name, array in actor_weights(actor).items()}
 
     def check() -> None:
-        for name, array in learned_by(actor).items():
+        for name, array in actor_weights(actor).items():
             if not np.array_equal(array[rows], before[name], equal_nan=True):
                 raise InputError(
                     f'{actor.kind} sets `heeds_active`, but changed "{name}" in a subject whose '

@@ -18,25 +18,29 @@ from psychsim.protocol.schedule import schedules
 
 
 def own_modules(protocols: Iterable[Protocol]) -> tuple[OwnModule, ...]:
-    """The user's code as this process has it, which is what every worker must run."""
+    """The user's code as this process has it, which is what every worker must run.
+
+    The search starts at the modules of the protocols' parts, and follows what each one imports.
+    """
     waiting: set[str] = set()
-    folders: dict[str, None] = {}
+    folders: list[str] = []
     for protocol in protocols:
         waiting.update(_modules_of_parts(protocol))
-        folders |= dict.fromkeys(map(str, protocol._folders))
+        folders += [str(folder) for folder in protocol._folders if str(folder) not in folders]
     seen: set[str] = set()
     modules = []
     while waiting:
         name = waiting.pop()
         seen.add(name)
-        module = as_imported(name) if name in sys.modules else _read_unimported(name, [*folders])
+        module = as_imported(name) if name in sys.modules else _read_unimported(name, folders)
         if module:
             modules.append(module._replace(outdated=_holds_old_names(module)))
             waiting.update(_named_in_imports(module))
         if module or name == "__main__":  # a notebook's classes travel with their job
             waiting.update(_used_by(name))
-        if "." in name:
-            waiting.add(name.rpartition(".")[0])
+        package = name.rpartition(".")[0]
+        if package:
+            waiting.add(package)
         waiting -= seen
     modules.sort(key=lambda module: module.name)
     _tell_of_edits(modules)

@@ -9,10 +9,15 @@ from psychsim.core.streams import Randomness
 from psychsim.engine.table import Block
 
 CRITERION = 0.75
+_CHANGES_PER_TRIAL = 2 * CRITERION * (1 - CRITERION)  # of the outcome, at the threshold
 _STEP = 5.0  # in log level: about the reciprocal of a psychometric function's slope there
 _MEMORY = 30  # the trials that the running mean of the error spans
 _LOST = 0.18  # 3 SD of that mean, beyond which a track is far from the threshold
-_RANGE = 1e-6  # the lowest level tried, as a share of the highest or of 100 times the task's own
+_FIRST_DIVISOR = 8  # of the step, which keeps the first steps small
+_KEPT_WHEN_LOST = 0.9  # the share of its changes of outcome that a lost track keeps on each trial
+# The lowest level tried is the lower of these shares of the highest level and of the first.
+_SHARE_OF_HIGHEST = 1e-6
+_SHARE_OF_FIRST = 100 * _SHARE_OF_HIGHEST
 
 
 class Probe:
@@ -32,7 +37,7 @@ class Probe:
         self.highest = np.log([task.max_level for task in cohort.tasks.values()])
         first = [task.level or task.max_level / 10 for task in cohort.tasks.values()]
         self.lowest = np.minimum(
-            self.highest + np.log(_RANGE), np.log(first) + np.log(_RANGE * 100)
+            self.highest + np.log(_SHARE_OF_HIGHEST), np.log(first) + np.log(_SHARE_OF_FIRST)
         )
         self.log_levels = [np.tile(np.log(first), (cohort.size, 1))]  # then one for each block
         self.bounded: list[BoolArray] = []
@@ -64,7 +69,8 @@ class Probe:
         last_at_limit = np.full(size, -1)  # the trial
         # A detection threshold is that of the trials with a stimulus.
         answers = np.array((1,) if shown.alternatives == "yes_no" else shown.answers, float)
-        sides = answers[(self.design.uniform(self.trials) * len(answers)).astype(int)].T.copy()
+        picks = (self.design.uniform(self.trials) * len(answers)).astype(int)
+        sides = answers[picks].T.copy()  # (trials, subjects)
         for trial, side in enumerate(sides):
             stimuli = Stimuli(which, side, np.exp(level) * sensitivity)
             response, _ = self.actor.respond(stimuli, self.random)
@@ -74,8 +80,8 @@ class Probe:
             # Lapses enter by their expectation, which adds no noise.
             error = correct * (1 - self.lapse) + self.lapse * shown.chance - CRITERION
             mean_error += (error - mean_error) / _MEMORY
-            changes[abs(mean_error) > _LOST] *= 0.9
-            step = _STEP / (8 + changes / (2 * CRITERION * (1 - CRITERION)))
+            changes[abs(mean_error) > _LOST] *= _KEPT_WHEN_LOST
+            step = _STEP / (_FIRST_DIVISOR + changes / _CHANGES_PER_TRIAL)
             level = np.clip(level - step * error, lowest, highest)
             last_at_limit[(level == lowest) | (level == highest)] = trial
             was_correct = correct
@@ -87,17 +93,15 @@ class Probe:
         subject, task, block = np.indices(level.shape).reshape(3, -1)
         bounded = np.stack(self.bounded, axis=-1).ravel()
         was_done = np.array([each.trials for each in blocks])[block, subject] > 0
-        return pa.table(
-            {
-                "group": pa.repeat(self.cohort.group, level.size),
-                "subject": subjects[subject],
-                "task": pa.array(list(self.cohort.tasks)).take(task),
-                **{
-                    name: pa.array([getattr(each, name) for each in blocks]).take(block)
-                    for name in ("session", "day", "phase")
-                },
-                "block": block + 1,
-                "threshold": np.exp(level.ravel()),
-                "warning": pa.array(["", "at the task's limit"]).take(bounded.astype(int)),
-            }
-        ).filter(was_done)
+        columns = {
+            "group": pa.repeat(self.cohort.group, level.size),
+            "subject": subjects[subject],
+            "task": pa.array(list(self.cohort.tasks)).take(task),
+            "session": pa.array([each.session for each in blocks]).take(block),
+            "day": pa.array([each.day for each in blocks]).take(block),
+            "phase": pa.array([each.phase for each in blocks]).take(block),
+            "block": block + 1,
+            "threshold": np.exp(level.ravel()),
+            "warning": pa.array(["", "at the task's limit"]).take(bounded.astype(int)),
+        }
+        return pa.table(columns).filter(was_done)

@@ -18,7 +18,8 @@ def _draw(cohort: Cohort, owner: Varying, name: str, purpose: str) -> FloatArray
     """Each subject's value of a parameter, which is NaN if it is unset."""
     if name not in owner.distributions:
         return np.full(cohort.size, getattr(owner, name), float)
-    shares = [generator(cohort.seed, cohort.group, p, purpose).random() for p in cohort.places]
+    generators = [generator(cohort.seed, cohort.group, place, purpose) for place in cohort.places]
+    shares = [random.random() for random in generators]
     return np.array(owner.values(name, shares), float)
 
 
@@ -40,7 +41,8 @@ def draw_traits(protocol: Protocol, schedule: Schedule, cohort: Cohort) -> dict[
     """By the protocol's key, a number for each subject, or a record of parameters."""
     traits: dict[str, Any] = {}
     for key in TRAITS:
-        # An actor may have a parameter with a trait's name. The lapse's stream is older than that.
+        # A trait's stream differs from that of an actor's parameter with its name. The lapse's does
+        # not, because released seeds depend on it.
         purpose = "draw lapse" if key == "lapse" else f"trait {key}"
         traits[key] = _draw(cohort, protocol.owner(cohort.group, key), key, purpose)
     for key, given in schedule.behaviours.items():
@@ -69,5 +71,6 @@ def subjects_table(protocol: Protocol, observer: Observer, traits: dict[str, Any
         stated = [name for name, value in given if value is not None]
         values |= {f"{key}_{name}": traits[key][name] for name in stated}
     for name, value in values.items():
-        columns[f"protocol_{name}" if name in cohort.drawn else name] = value
+        taken_by_actor = name in cohort.drawn
+        columns[f"protocol_{name}" if taken_by_actor else name] = value
     return pa.table(columns | cohort.drawn)

@@ -38,7 +38,7 @@ class Timeline:
     def experiment(self) -> Process:
         for visit in self.record.schedule.timetable.visits():
             yield self.clock.until(visit.start)
-            if self.session and visit.day > self.day:
+            if self.session > 0 and visit.day > self.day:
                 self.observer.sleep(visit.day - self.day)
             self.session += 1
             self.day = visit.day
@@ -73,7 +73,9 @@ class Timeline:
         rested = self.clock.start_block()
         if self.blocks:
             last = self.blocks[-1]
-            self.observer.note_rest(Rest(rested, self.day - last.day, self.session > last.session))
+            nights = self.day - last.day
+            rest = Rest(rested, nights, between_sessions=self.session > last.session)
+            self.observer.note_rest(rest)
         self.experimenter.start_block(number)
         self.observer.start_block(stage.mixed)
         yield self.environment.process(self.trials(stage.phase.deadline))

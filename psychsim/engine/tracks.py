@@ -9,7 +9,7 @@ from psychsim.core.cohort import Cohort
 from psychsim.core.compiling import njit
 from psychsim.core.errors import Keys
 from psychsim.core.kinds import is_own
-from psychsim.engine.own import built
+from psychsim.engine.own import build_part
 from psychsim.protocol.timetable import Assignment, Stage
 
 
@@ -20,6 +20,8 @@ class Running(NamedTuple):
 
 
 class Tracks:
+    """A track is one subject's levels on one task. A procedure runs those of one task or more."""
+
     def __init__(self, cohort: Cohort, tracked: BoolArray) -> None:
         """`tracked` will say, on each trial, which subjects' answers count for a procedure."""
         self.cohort = cohort
@@ -31,29 +33,31 @@ class Tracks:
 
     def start_block(self, stage: Stage, number: int, met: IntArray) -> None:
         """`met` (subjects, any) holds the tasks that each subject can meet in the block."""
-        if self.session != stage.keys[:-1]:  # only the same session's phases can come again
-            self.session = stage.keys[:-1]
+        session = stage.keys[:-1]  # where it is written, which its repeats share
+        if session != self.session:  # only the same session's phases can come again
+            self.session = session
             self.kept = {}
         for assigned in stage.procedures:
             restart = assigned.procedure.restart
             afresh = restart == "block" or (restart == "session" and number == 0)
             if afresh or assigned.keys not in self.kept:
-                self.kept[assigned.keys] = self._started(assigned, len(stage.procedures) == 1)
+                self.kept[assigned.keys] = self._start(assigned, len(stage.procedures) == 1)
             self.kept[assigned.keys].procedure.start_block()
         self.running = [self.kept[assigned.keys] for assigned in stage.procedures]
         self.first = self.running[0]
         self.others = self.running[1:]
         self.stopping = [each for each in self.running if each.assigned.stops]
-        if self.stopping:
+        if self.stopping:  # a subject's block ends when its awaited tracks have
             self.awaited = np.zeros((self.cohort.size, len(self.cohort.tasks)), bool)
             np.put_along_axis(self.awaited, met, True, axis=1)
             self.awaited &= np.any([each.tasks for each in self.stopping], axis=0)
 
-    def _started(self, assigned: Assignment, alone: bool) -> Running:
-        given = assigned.procedure
-        procedure = built("procedure", given, self.cohort, self.random, self.estimates)
-        if alone and not is_own(given):
-            procedure.active = self.tracked  # which saves a step on every trial
+    def _start(self, assigned: Assignment, alone: bool) -> Running:
+        """`alone` says that it is the phase's only procedure."""
+        settings = assigned.procedure
+        procedure = build_part("procedure", settings, self.cohort, self.random, self.estimates)
+        if alone and not is_own(settings):
+            procedure.active = self.tracked  # so that `update` need not fill it on every trial
         return Running(assigned, procedure, np.isin(list(self.cohort.tasks), assigned.tasks))
 
     def levels(self) -> FloatArray:
@@ -75,7 +79,8 @@ class Tracks:
         for _, procedure, tasks in self.stopping[1:]:
             done = np.where(tasks, procedure.done(), done)
         finished = np.empty(len(done), bool)
-        return finished if _finish(done, self.awaited, self.cohort.active, finished) else None
+        count = _finish(done, self.awaited, self.cohort.active, finished)
+        return finished if count else None
 
     def keep_estimates(self, stage: Stage, subjects: BoolArray) -> None:
         """Note the thresholds for `calibrated`. Of phases that share a name, the latest counts."""
@@ -95,5 +100,5 @@ def _finish(done: BoolArray, awaited: BoolArray, active: BoolArray, finished: Bo
         for k in range(awaited.shape[1]):
             tracks += awaited[s, k]
             ended += awaited[s, k] and done[s, k]
-        finished[s] = active[s] and 0 < tracks == ended
+        finished[s] = active[s] and tracks > 0 and ended == tracks
     return finished.sum()
