@@ -39,6 +39,19 @@ def test_the_network_settles_at_a_fixed_point_of_its_equation():
     np.testing.assert_allclose(state, drive + echo, atol=0.01)
 
 
+@pytest.mark.slow
+def test_settling_follows_the_equation_at_every_size_of_network():
+    """The sums are taken in runs of units, and each number of runs has its own compiled loop."""
+    random = np.random.default_rng(1)
+    for units in range(1, 150):
+        matrix = random.normal(0, 0.02, (units, units))
+        drive = random.normal(1, 2, (2, units))
+        state = drive
+        for _ in range(30):
+            state = state + 0.5 * (-state + state.clip(0) @ matrix + drive)
+        np.testing.assert_allclose(settle(matrix[None], np.zeros(2, int), drive), state, atol=1e-12)
+
+
 def test_backpropagation_agrees_with_finite_differences():
     actor, random = network(), np.random.default_rng(1)
     connections = actor.connections
