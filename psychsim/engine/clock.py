@@ -12,7 +12,7 @@ from psychsim.engine.record import Record
 _MICROSECONDS = 1e6  # in a second
 
 
-class Clock(simpy.Environment):
+class Clock:
     """The batch takes each step together, and a step lasts as long as its slowest subject's.
 
     A subject's own time is the clock's, less what it has spent waiting for others. Where there is
@@ -21,14 +21,16 @@ class Clock(simpy.Environment):
     """
 
     def __init__(self, record: Record) -> None:
-        super().__init__()
+        # An environment refers to itself, and so lasts until garbage is next collected. It is kept
+        # apart from the record, which is large and must be freed with its batch.
+        self.environment = simpy.Environment()
         self.record = record
         self.cohort = record.cohort
         timing = record.schedule.timing
         self.self_paced = timing.self_paced
         self.steady = not (timing.jitter or timing.self_paced)  # all trials are equally long
-        self.together = self.steady and not record.schedule.stops
-        self.per_second = 1 if self.together else _MICROSECONDS
+        self.in_step = self.steady and not record.schedule.stops  # nobody ever waits
+        self.ticks_per_second = 1 if self.in_step else _MICROSECONDS
         self.pace = self.ticks(timing.trial)
         self.jitter = self.ticks(timing.jitter)
         self.pause = self.ticks(timing.pause)
@@ -39,47 +41,48 @@ class Clock(simpy.Environment):
         self.reached = np.zeros(self.cohort.size)  # the end of each subject's last trial
 
     def ticks(self, seconds: float) -> float:
-        return seconds if self.together else float(round(seconds * self.per_second))
+        return seconds if self.in_step else float(round(seconds * self.ticks_per_second))
 
     def until(self, seconds: float) -> simpy.Event:
         """Let every subject rest until that time, unless it is already later."""
-        return self._rest(np.maximum(0, self.ticks(seconds) - (self.now - self.waited)))
+        return self._rest(np.maximum(0, self.ticks(seconds) - (self.environment.now - self.waited)))
 
     def take_break(self) -> simpy.Event:
         return self._rest(self.pause * self.cohort.active)
 
     def _rest(self, ticks: FloatArray) -> simpy.Event:
-        if not self.together:
+        if not self.in_step:
             self.waited += ticks.max() - ticks
-        return self.timeout(float(ticks.max()))
+        return self.environment.timeout(float(ticks.max()))
 
     def start_block(self) -> FloatArray:
         """Returns the seconds for which each subject has rested."""
         active = self.cohort.active
-        start = self.now - self.waited
-        rested = (start - self.reached) * active / self.per_second
+        start = self.environment.now - self.waited
+        rested = (start - self.reached) * active / self.ticks_per_second
         self.starts.append(start)
         self.reached[active] = start[active]
-        self.cohort.time[:] = start / self.per_second
-        self.cohort.duration[:] = active * self.pace / self.per_second
+        self.cohort.time[:] = start / self.ticks_per_second
+        self.cohort.duration[:] = active * self.pace / self.ticks_per_second
         return rested
 
     def pass_trial(self, rt: FloatArray | None, deadline: float | None) -> simpy.Event:
-        if self.onset_log is None:
-            return self.timeout(self.pace)
+        if self.onset_log is None:  # the trials are steady
+            return self.environment.timeout(self.pace)
         longest = _time_trial(
             self.cohort.active, self.pace, self.jitter, self.random.compiled,
             rt if self.self_paced else None, deadline or np.inf,
             self.reached, self.cohort.duration, self.record.step, self.onset_log,
         )  # fmt: skip
-        return self.timeout(longest)
+        return self.environment.timeout(longest)
 
     def end_block(self, trials: IntArray) -> None:
-        """Each subject has done so many trials."""
+        """`trials` has the number that each subject did in it."""
         if self.steady:
             self.reached += trials * self.pace
-        if not self.together:
-            self.waited = self.now - np.where(trials, self.reached, self.starts[-1])
+        if not self.in_step:
+            subjects_time = np.where(trials > 0, self.reached, self.starts[-1])
+            self.waited = self.environment.now - subjects_time
 
     def steady_onsets(self, rows: slice, lengths: IntArray) -> FloatArray:
         """The time of every trial of some subjects, in seconds, subject by subject.
@@ -89,7 +92,7 @@ class Clock(simpy.Environment):
         starts = np.transpose([start[rows] for start in self.starts]).ravel()
         onsets = np.empty(lengths.sum())
         _space_evenly(starts, lengths.ravel(), float(self.pace), onsets)
-        return onsets if self.together else onsets / self.per_second
+        return onsets if self.in_step else onsets / self.ticks_per_second
 
 
 @njit(cache=True)
