@@ -67,7 +67,18 @@ def learning() -> Iterator[str]:
         yield row(what, found, "time_constant", 2400 * share)
 
 
+def forms() -> Iterator[str]:
+    """Which form of curve the Bayes factor favours, by more than a factor of e."""
+    for blocks in 6, 40, 160:
+        observers = Observers(blocks, change=2, time_constant=0.2)
+        found = psychsim.analyze(observers.study(100, 1).drop(columns="truth")).learning
+        lead = found["exponential_over_power"]
+        yield f"| {60 * blocks:,} | {(lead > 1).sum()} | {(lead < -1).sum()} |"
+
+
 if __name__ == "__main__":
     print("| Estimate | Estimate / truth | Intervals that hold the truth |\n|---|---|---|")
     for line in (line for part in (thresholds, overdispersed, learning) for line in part()):
         print(line, flush=True)
+    print("\n| Trials | Favour an exponential | Favour a power law |\n|---|---|---|")
+    print(*forms(), sep="\n")

@@ -15,12 +15,10 @@ from psychsim.psychometrics.group.questions import ALL_TASKS, Kind, Question
 from psychsim.psychometrics.group.transfer import find_controls
 from psychsim.psychometrics.group.verdicts import SHAPE, Objection, Verdict, changed_shape
 from psychsim.psychometrics.group.wording import figure, sentence
-from psychsim.psychometrics.learning.curves import CurveFlaw, Curves
 from psychsim.psychometrics.thresholds.functions import Function
 
 _MOST = 12  # sentences of one sort
 _CLEAR = 0.01  # the p value of a fall within the first stage that is worth a word
-_FAVOURS = 1  # the log Bayes factor from which a learning curve is said to favour one form
 _VERBS = {
     Kind.LEARNED: ("improved", "got worse"),
     Kind.RETAINED: ("improved further", "lost ground"),
@@ -35,11 +33,7 @@ def conclude(
     said = [_of_comparison(each, learners, function) for each in main[:_MOST]]
     if len(main) > _MOST:
         said.append(f"comparisons.csv has {len(main) - _MOST:,} more such results.")
-    return [
-        *said,
-        *_of_other_changes(changes, learners),
-        *_of_curves(learners.learning.series.curves),
-    ]
+    return [*said, *_of_other_changes(changes, learners)]
 
 
 def _main(comparisons: Sequence[Comparison]) -> list[Comparison]:
@@ -265,18 +259,6 @@ def _of_other_changes(changes: Sequence[OtherChange], learners: Learners) -> Ite
         ]
         first, last = comparison.stages
         yield sentence(f"{lead}in {who}, from {first} to {last}, {', and '.join(what)}")
-
-
-def _of_curves(curves: Curves) -> Iterator[str]:
-    lead = curves.exponential_over_power[curves.fitted & (curves.flaw != CurveFlaw.NO_CLEAR_CHANGE)]
-    exponential = np.count_nonzero(lead > _FAVOURS)
-    power = np.count_nonzero(lead < -_FAVOURS)
-    if exponential + power >= max(1, len(curves.flaw) / 10):
-        yield (
-            "Of the learning curves with a clear change, the number that favour an exponential is "
-            f"{exponential:,}, a power law {power:,}, and neither "
-            f"{len(lead) - exponential - power:,}."
-        )
 
 
 def conclude_conditions(differences: Sequence[Difference], function: Function) -> Iterator[str]:

@@ -214,6 +214,8 @@ def _doubt_fits(tested: Tested, scored: Scored) -> Iterator[str]:
     def among_tested(people: list[IntArray]) -> IntArray:
         return np.intersect1d(np.concatenate(people), tested.people)
 
+    if tested.measure == "exponential":
+        yield "this Bayes factor leans toward a power law, even for exponential learners"
     remarks = [scored.remarks[name] for name in tested.contrast.conditions]
     flawed = among_tested([each.flawed for each in remarks])
     short = among_tested([each.short for each in remarks])
