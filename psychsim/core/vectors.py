@@ -100,9 +100,10 @@ def add_between(_: Any, target: Any, at: Any, table: Any, place: Any, part: Any,
 def add_rows(_: Any, target: Any, length: Any, weights: Any, source: Any, stride: Any) -> Any:
     """`target[i] += weights[j] × source.flat[j × stride + i]`, for each j whose weight is not 0.
 
-    It does so for each i below `length`, and on to the end of a run. The arrays are contiguous and
-    of one type, and `target` and `weights` are whole numbers of BLOCKs. The sums stay in the
-    processor's registers, where a plain loop would store them for every j.
+    It does so for each i below `length`, and on to the next multiple of `_RUN`, so `source` must
+    reach that far. The arrays are contiguous and of one type, and `target` and `weights` are whole
+    numbers of BLOCKs. The sums stay in the processor's registers, where a plain loop would store
+    them for every j.
     """
     arrays = target, weights, source
     if any(array.layout != "C" or array.dtype != target.dtype for array in arrays):

@@ -161,7 +161,10 @@ def _log_decision(
     step: int,
     evidence_log: FloatArray,
 ) -> int:
-    """Also copies it to `accepted`. Returns the first subject with an invalid decision, or -1."""
+    """Log the decision, and copy it to `accepted`.
+
+    Returns the first subject whose decision is invalid, or -1.
+    """
     for s in range(len(task)):
         if not active[s]:
             continue
@@ -188,7 +191,7 @@ def _log_teaching(
     error_log: FloatArray,
     gain_log: FloatArray,
 ) -> int:
-    """Also copies it to `taught_error` and `taught_gain`.
+    """Log the error and the gain, and copy them to `taught_error` and `taught_gain`.
 
     Returns the first subject whose error or gain is not finite, or -1.
     """

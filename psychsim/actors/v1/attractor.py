@@ -9,7 +9,7 @@ from psychsim.actors.base import Outcome, Profile, Stimuli
 from psychsim.actors.v1.population import Examples, most_frames
 from psychsim.actors.v1.readout import Readout, ReadoutParameters
 from psychsim.actors.v1.recurrence import MINIBATCH, REACH, Connections, train
-from psychsim.actors.v1.settling import padded, settle
+from psychsim.actors.v1.settling import padded_zeros, settle
 from psychsim.core.arrays import BoolArray, FloatArray, IntArray
 from psychsim.core.compiling import njit
 from psychsim.tasks.base import Task
@@ -55,7 +55,7 @@ class Attractor(Readout):
         size, units = self.readout.shape
         self.connections = Connections(self.population)
         self.recurrent = np.zeros((size, self.connections.size))
-        self.matrices = padded(np.zeros((size, units, units)), float, axes=2)
+        self.matrices = padded_zeros((size, units, units), float, axes=2)
         self.dreams = self.cohort.streams("replay").generators
         # The latest trials: what was seen, the answer that feedback revealed, and the gain.
         self.memory = np.zeros((MEMORY, size, units), np.float32)

@@ -10,7 +10,7 @@ from psychsim.core.arrays import FloatArray, IntArray
 EIGENVALUES = (-2.5, 0.9)  # above 1 the activity runs away, and below -3 the Euler steps do
 REACH, BASIS_FUNCTIONS = 15.0, 20  # of the kernel: arcmin, and Gaussians spread over them
 MINIBATCH = 64
-_NEGLIGIBLE = 1e-8  # of a basis function's peak, which is below single precision
+_NEGLIGIBLE = 1e-8  # as a share of a basis function's peak. Single precision loses so little
 _STANDARD_SPACING = 0.5  # arcmin between units, and
 _STANDARD_SPIKES = 300  # spikes in a display, at which a rate means what it says
 

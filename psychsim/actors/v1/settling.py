@@ -17,13 +17,18 @@ STEPS, STEP = 30, 0.5  # Euler steps, in time constants
 _CACHE_LINE = 64  # bytes
 
 
-def padded(array: FloatArray, dtype: Any, axes: int = 1) -> FloatArray:
-    """With zeros along its last `axes`, up to a whole number of blocks. It starts a cache line."""
-    shape = *array.shape[:-axes], *map(_in_blocks.py_func, array.shape[-axes:])
+def padded_zeros(shape: tuple[int, ...], dtype: Any, axes: int = 1) -> FloatArray:
+    """Its last `axes` are widened to a whole number of blocks. It starts a cache line."""
+    shape = *shape[:-axes], *map(_in_blocks.py_func, shape[-axes:])
     size = math.prod(shape)
     room = np.zeros(size + _CACHE_LINE, dtype)
     start = -room.ctypes.data % _CACHE_LINE // room.itemsize
-    wide = room[start : start + size].reshape(shape)
+    return room[start : start + size].reshape(shape)
+
+
+def padded(array: FloatArray, dtype: Any, axes: int = 1) -> FloatArray:
+    """A copy, within `padded_zeros`."""
+    wide = padded_zeros(array.shape, dtype, axes)
     wide[tuple(map(slice, array.shape))] = array
     return wide
 
