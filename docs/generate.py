@@ -31,6 +31,7 @@ CHAPTERS = {  # of the sections that have no family, and are not under "Structur
     "Pilot": FITTED,
     "Effect": FITTED,
     "PlannedEffect": FITTED,
+    "PilotSample": FITTED,
     "Draws": FITTED,
 }
 OPENINGS = {PLAN: "[Planned contrasts](contrasts.md) explains each test.\n"}

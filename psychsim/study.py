@@ -141,7 +141,8 @@ def _doubt_pooling(log: Log, design: Design, planned: list[str]) -> Iterator[str
     if unused:
         yield (
             f"{quoted(unused)} may tell conditions apart, and they were pooled: if so, add "
-            f"{remedy(unused)}"
+            f"{remedy(unused)}; but for phases such as a pretest, add "
+            f"{argument('columns', {'phase': unused[0]})}"
         )
     only_planned = [column for column in pooled if column in planned]
     if only_planned:

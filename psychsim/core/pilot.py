@@ -3,7 +3,14 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    model_validator,
+)
 
 from psychsim.core.errors import Problem
 from psychsim.core.plan import Plan
@@ -42,12 +49,15 @@ class Effect(Settings):
     )
     outcome: Literal["threshold", "d_prime"] = Field(description="What changed.")
     change: float = Field(description="A ratio of thresholds, or a difference in d′.")
-    cohens_d: float = Field(description="The change over its SD between people.")
+    cohens_d: float = Field(description="The change over its pooled SD between people.")
+    spreads: list[NonNegativeFloat] = Field([], description="Each sample's SD over the pooled one.")
 
     @model_validator(mode="after")
     def _can_be_tested(self) -> Self:
         if min(self.sizes) < 2:
             raise Problem("a sample needs 2 or more people.", "sizes")
+        if self.spreads and len(self.spreads) != len(self.sizes):
+            raise Problem("needs one number for each of `sizes`.", "spreads")
         if self.outcome == "threshold" and self.change <= 0:
             raise Problem("a ratio must be above 0.", "change")
         return self
@@ -55,17 +65,28 @@ class Effect(Settings):
     def reversed(self) -> Self:
         """With the second sample first."""
         change = math.pow(self.change, -1) if self.outcome == "threshold" else -self.change
-        order = {key: getattr(self, key)[::-1] for key in ("groups", "tasks", "sizes")}
+        order = {key: getattr(self, key)[::-1] for key in ("groups", "tasks", "sizes", "spreads")}
         return self.model_copy(update={"change": change, "cohens_d": -self.cohens_d, **order})
+
+
+class PilotSample(Settings):
+    """Those of a contrast's people whose scores are averaged together."""
+
+    people: int = Field(ge=2, description="Their number.")
+    groups: PositiveInt = Field(1, description="The number of groups that they are in.")
+    standard_error: NonNegativeFloat = Field(description="Their part of the contrast's.")
 
 
 class PlannedEffect(Settings):
     """One planned contrast in the pilot's people. A ratio is given as its natural logarithm."""
 
     estimate: float = Field(description="The contrast's value.")
-    standard_error: PositiveFloat = Field(description="That of the estimate.")
     df: PositiveFloat = Field(description="Its degrees of freedom.")
-    sizes: list[PositiveInt] = Field(min_length=1, description="The people in each of its groups.")
+    samples: list[PilotSample] = Field(min_length=1, description="Its independent samples.")
+
+    @property
+    def standard_error(self) -> float:
+        return math.hypot(*(sample.standard_error for sample in self.samples))
 
 
 class Pilot(Settings):

@@ -59,7 +59,9 @@ def infer_visits(trials: pd.DataFrame) -> list[Visit]:
 
 
 def _place_in_time(trials: pd.DataFrame) -> pd.DataFrame:
-    """Number each trial's `run`, its `visit` and its `part` of that visit, and `name` the part."""
+    """Number each trial's block over all people (`run`), its session (`visit`) and its phase within
+    that session (`part`), and give that phase's `name`. The data's own columns stay as they are.
+    """
     time = [column for column in TIME if column in trials]
     run = number(trials, ["person", *time])
     blocks = trials.iloc[first_rows(run)].reset_index(drop=True)

@@ -13,6 +13,7 @@ from psychsim.fitting.data.matching import match_protocol
 from psychsim.fitting.data.observed import observe
 from psychsim.fitting.data.people import collect_trials
 from psychsim.fitting.data.screening import check_thresholds_exist
+from psychsim.fitting.data.stages import FALSE_ALARMS
 from psychsim.fitting.evaluation.curves import predict_thresholds, stack_tables
 from psychsim.fitting.evaluation.forecast import forecast_baselines, forecast_errors
 from psychsim.fitting.evaluation.judging import Judge
@@ -69,6 +70,10 @@ def observe_people(
     check_thresholds_exist(trials)
     time = None if undivided else design.time
     groups, messages = match_protocol(trials, rivals[0], time, design.levelled)
+    if study.function.is_detection and study.function.chance != FALSE_ALARMS:
+        messages.append(
+            warning(f"A fit takes the false-alarm rate to be {FALSE_ALARMS}, and not yours.")
+        )
     traits = frozenset(trait for theory in rivals for trait in theory.fitted_traits)
     people = {}
     for name, group in groups.items():

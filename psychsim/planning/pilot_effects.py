@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,7 @@ class OwnComparison:
 
     def tell_gaps(self) -> Iterator[str]:
         if not self.effect:
-            yield "The pilot had other groups or tasks, so this test rests on the model."
+            yield "The pilot has no effect of its own for this test, so it rests on the model."
             yield from _recall_unplanned(self.pilot)
 
 
@@ -85,19 +86,21 @@ class OwnContrasts:
     def describe(self) -> Iterator[str]:
         for name, effect in self.effects.items():
             shown = MEASURES[self.plan.measure_of(self.plan.contrasts[name])].shown
+            people = sum(sample.people for sample in effect.samples)
             low, high = Estimate(effect.estimate, effect.standard_error, effect.df).interval()
             yield (
                 f'In the pilot itself, the contrast "{name}" had a value of '
                 f"{shown(effect.estimate):.3g} (95% interval {shown(low):.3g} to "
-                f"{shown(high):.3g}, from {sum(effect.sizes)} people)."
+                f"{shown(high):.3g}, from {people} people)."
             )
 
     def tell_gaps(self) -> Iterator[str]:
         unmeasured = [f'"{name}"' for name in self.plan.contrasts if name not in self.effects]
         if unmeasured:
             yield (
-                f"The pilot's own value is not known for {', '.join(unmeasured)}. If its people "
-                "can show it, put the plan in the pilot's protocol and fit again."
+                f"The pilot's own value is not known for {', '.join(unmeasured)}. Its assurance "
+                "rests on the model, including any part that the pilot did not measure. A fit "
+                "records a contrast if it is in the fitted protocol, and the people did its trials."
             )
         if not self.effects:
             yield from _recall_unplanned(self.pilot)
@@ -124,34 +127,47 @@ def _find_effect(pilot: Pilot, compared: Compared) -> Effect | None:
 
 
 def _find_planned_effects(pilot: Pilot, plan: Plan) -> dict[str, PlannedEffect]:
-    """The pilot's own results for those of this plan's contrasts that measure what its did."""
-    tried = pilot.plan
-    if tried is None:
+    """By the plan's names. A contrast may have been renamed, or given another claim."""
+    if pilot.plan is None:
         return {}
     effects = {}
-    for name in plan.contrasts:
-        for old_name, effect in pilot.contrasts.items():
-            if old_name in tried.contrasts and _define(tried, old_name) == _define(plan, name):
+    for old_name in pilot.contrasts.keys() & pilot.plan.contrasts.keys():
+        effect = pilot.contrasts[old_name]
+        old = _define(pilot.plan, old_name)
+        for name in plan.contrasts:
+            new = _define(plan, name)
+            if new == old:
                 effects[name] = effect
-    return effects
+            elif new == old._replace(of=old.against, against=old.of):
+                effects[name] = effect.model_copy(update={"estimate": -effect.estimate})
+    return {name: effects[name] for name in plan.contrasts if name in effects}
 
 
-def _define(plan: Plan, name: str) -> tuple[object, ...]:
-    """All that sets a contrast's value, whatever its names and its claim."""
+class _Definition(NamedTuple):
+    """All that sets a contrast's value."""
+
+    of: list[dict[str, Any]]  # the keys of each condition
+    against: list[dict[str, Any]]
+    adjust: list[str]
+    exclude: dict[str, Any]
+
+
+def _define(plan: Plan, name: str) -> _Definition:
     contrast = plan.contrasts[name]
     of = [plan.conditions[each].model_dump() for each in contrast.of]
     against = [plan.conditions[each].model_dump() for each in contrast.against or ()]
-    return of, against, contrast.adjust, plan.exclude.model_dump()
+    return _Definition(of, against, contrast.adjust, plan.exclude.model_dump())
 
 
 def standardise(effect: Effect) -> PlannedEffect:
-    """The same comparison, in units of the SD between people."""
-    return PlannedEffect(
-        estimate=effect.cohens_d,
-        standard_error=math.sqrt(sum(1 / size for size in effect.sizes)),
-        df=sum(size - 1 for size in effect.sizes),
-        sizes=effect.sizes,
-    )
+    """The same comparison, in units of the pooled SD between people."""
+    spreads = effect.spreads or [1.0] * len(effect.sizes)
+    samples = [
+        {"people": size, "standard_error": spread / math.sqrt(size)}
+        for size, spread in zip(effect.sizes, spreads, strict=True)
+    ]
+    df = sum(size - 1 for size in effect.sizes)
+    return PlannedEffect.model_validate({"estimate": effect.cohens_d, "df": df, "samples": samples})
 
 
 def _describe_effect(effect: Effect) -> str:

@@ -40,9 +40,10 @@ def find_planned_power(
                     "completed": people / max(len(set(groups[contrast.people])), 1),
                     "contrast": contrast.name,
                     "value": MEASURES[contrast.measure].shown(contrast.estimate.mean),
+                    "exploratory": contrast.contrast.exploratory,
                 }
             )
-    return pd.DataFrame(rows, columns=[*COLUMNS, "contrast", "value"])
+    return pd.DataFrame(rows, columns=[*COLUMNS, "contrast", "value", "exploratory"])
 
 
 def planned_power_in_each(

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from psychsim.core.mentions import argument
 from psychsim.core.messages import Message, conclusion, warning
 from psychsim.core.pilot import Pilot
 from psychsim.core.plan import Plan
@@ -26,12 +27,13 @@ from psychsim.planning.wording import chance
 from psychsim.protocol.model import Protocol
 
 _WIDE = 0.3  # an interval of power
+_FEWEST_POPULATIONS = 40  # that have a 2.5% point
 
 
 class Basis(Enum):
     """What a study's size rests on."""
 
-    STATED = auto()  # the protocol's subjects, with no doubt about them
+    STATED = auto()  # the protocol's subjects, with no doubt about them, even if they were fitted
     POSTERIOR = auto()  # the populations that a fit leaves possible
     PILOT_EFFECT = auto()  # the pilot's own effect, since its model cannot be planned from
 
@@ -63,9 +65,16 @@ class Sizing:
         enough = rows[rows[self.column] >= ENOUGH]
         return rows.iloc[-1] if enough.empty else enough.iloc[0]
 
+    @property
+    def decisive(self) -> pd.DataFrame:
+        """The rows that set the size. An exploratory contrast does so only if all of them are."""
+        if "exploratory" not in self.table or self.table["exploratory"].all():
+            return self.table
+        return self.table[~self.table["exploratory"]]
+
     def enough_for_all(self) -> int | None:
-        """The smallest size at which every test is enough."""
-        lowest = self.table.groupby("subjects")[self.column].min()
+        """The smallest size at which every decisive test is enough."""
+        lowest = self.decisive.groupby("subjects")[self.column].min()
         return min(lowest.index[lowest >= ENOUGH], default=None)
 
 
@@ -84,12 +93,14 @@ def size_study(
     if pilot is None:
         return Sizing(find_table(progress), Basis.STATED)
 
+    # If the model has failed, the pilot's own effects take its place.
     effects = find_own_effects(pilot, question)
     if effects.suffice and not can_plan_from(pilot):
         table = find_table(progress)
         powers = effects.draw_powers(table, sizes.alpha, np.random.default_rng(protocol.seed))
         return Sizing(with_assurance(table, powers), Basis.PILOT_EFFECT, pilot, effects)
 
+    # Otherwise, simulate each population that the fit leaves possible.
     draws = draw_protocols(protocol, pilot, sizes.replicates)
     if not draws:
         return Sizing(find_table(progress), Basis.STATED, pilot, effects)
@@ -164,6 +175,11 @@ def _recall_pilot(sizing: Sizing, pilot: Pilot) -> Iterator[str]:
 
 
 def _cautions(sizing: Sizing, pilot: Pilot) -> Iterator[str]:
+    if 0 < sizing.populations < _FEWEST_POPULATIONS:
+        yield (
+            f"Only {sizing.populations} populations were tried, so the range of powers is rough "
+            f"and too narrow. Use {_FEWEST_POPULATIONS} {argument('replicates')} or more."
+        )
     if can_plan_from(pilot):
         if sizing.basis == Basis.STATED:
             yield "No distribution has a `posterior`, so this power leaves out the pilot's doubt."
@@ -172,9 +188,14 @@ def _cautions(sizing: Sizing, pilot: Pilot) -> Iterator[str]:
     if sizing.basis == Basis.PILOT_EFFECT:
         yield (
             f'The model "{pilot.model}" {fault}, so the assurance comes from the pilot\'s own '
-            "effect. It holds only for the pilot's design, and ignores any change that you made to "
-            "it. Do not use the columns of power, which come from that model."
+            "effect. It holds only for the pilot's design, and follows no change to it but "
+            "dropout. Do not use the columns of power, which come from that model."
         )
+        if "contrast" not in sizing.table:
+            yield (
+                "That assurance is for the t test of the change alone. The verdict of `analyze` "
+                "can ask for more, so declare this test as a planned contrast."
+            )
     else:
         yield (
             f'The model "{pilot.model}" {fault}, and all of these figures come from it. Do not '

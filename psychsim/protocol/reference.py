@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from psychsim.core.distributions import DISTRIBUTIONS
 from psychsim.core.kinds import KINDS, find, parameters_of
-from psychsim.core.pilot import Draws, Effect, Pilot, PlannedEffect
+from psychsim.core.pilot import Draws, Effect, Pilot, PilotSample, PlannedEffect
 from psychsim.core.plan import Condition, Contrast, Exclusions, Plan
 from psychsim.protocol.model import (
     BEHAVIOURS,
@@ -40,7 +40,17 @@ class Section(NamedTuple):
 def sections() -> Iterator[Section]:
     for model in Protocol, Timing, Session, Phase, Until, PerTask, Group, Model:
         yield Section("", model.__name__, _about(model), list(_keys(model)))
-    for part in Plan, Condition, Contrast, Exclusions, Pilot, Effect, PlannedEffect, Draws:
+    for part in (
+        Plan,
+        Condition,
+        Contrast,
+        Exclusions,
+        Pilot,
+        Effect,
+        PlannedEffect,
+        PilotSample,
+        Draws,
+    ):
         yield Section("", part.__name__, _about(part), list(_keys(part)))
     for key, trait in zip(BEHAVIOURS, (ReactionTime, Confidence, Habits), strict=True):
         yield Section("trait", key, _about(trait), list(_keys(trait)))

@@ -7,7 +7,7 @@ import pandas as pd
 from psychsim import __version__
 from psychsim.core.messages import Message, Weight, only
 from psychsim.planning.cohorts import Simulation
-from psychsim.planning.sizes import ENOUGH, size_unit
+from psychsim.planning.sizes import ENOUGH, completion, size_unit
 from psychsim.planning.sizing import Basis, Sizing, can_plan_from, name_fault
 from psychsim.planning.wording import chance, describe_change
 from psychsim.protocol.loading import as_data
@@ -37,7 +37,7 @@ def _how_it_was_found(sizing: Sizing) -> Iterator[str]:
             f"of a t test of {test} at α = {first['alpha']:g}, averaged over the posterior of the "
             "pilot's effect and its variance. This assumes the pilot's design."
         )
-        if len(dict(sizing.tests())) > 1:
+        if "contrast" in sizing.table and _count_confirmatory(sizing.table) > 1:
             yield "Bonferroni's correction stood in for Holm's, which errs toward more people."
     else:
         yield (
@@ -60,13 +60,19 @@ def _how_it_was_found(sizing: Sizing) -> Iterator[str]:
         yield "The effect and the spread between subjects were assumed, and taken as known."
     if sizing.effects:
         yield from sizing.effects.describe()
-    if pilot and not can_plan_from(pilot) and sizing.basis != Basis.PILOT_EFFECT:
+    if pilot and sizing.basis == Basis.PILOT_EFFECT:
+        yield f'The fitted model "{pilot.model}" {name_fault(pilot)}, and so was not used.'
+    elif pilot and not can_plan_from(pilot):
         yield f"The model {name_fault(pilot)}, so these figures are unreliable."
     if pilot and pilot.no_learning is not None:
         yield (
             f"The fit gave no learning a probability of {chance(pilot.no_learning)}, which was not "
             "averaged in."
         )
+
+
+def _count_confirmatory(table: pd.DataFrame) -> int:
+    return table["contrast"][~table["exploratory"]].nunique()
 
 
 def _what_was_found(sizing: Sizing) -> Iterator[str]:
@@ -87,7 +93,10 @@ def _what_was_found(sizing: Sizing) -> Iterator[str]:
             f"With {size}, the {quantity}{of_contrast} was {row[column]:.0%} (95% "
             f"{meaning} {row[f'{column}_low']:.0%} to {row[f'{column}_high']:.0%})."
         )
+    yield from completion(sizing.decisive[sizing.decisive["subjects"] == subjects])
     every = " for every contrast" if len(tests) > 1 else ""
+    if len(sizing.decisive) < len(sizing.table):
+        every += " that is not exploratory"
     if enough:
         yield f"The smallest size tried that reached {ENOUGH:.0%}{every} was {size}, as recruited."
     else:
@@ -131,11 +140,13 @@ def _name_test(row: pd.Series) -> str:
     return f"{test} between {_name_pair(row)}"
 
 
-def _describe_verdict(row: pd.Series) -> Iterator[str]:
+def _describe_verdict(row: pd.Series, basis: Basis) -> Iterator[str]:
     yield (
         f"Each subject's change was measured from {row['verdict_from']}, and tested by "
         f"{_name_test(row)}, two-sided and with the subject as the unit."
     )
+    if basis == Basis.PILOT_EFFECT:  # which knows only the t test
+        return
     if row["other_group"] and not row["paired"]:
         yield (
             "The difference also had to be borne out by a regression of the posttest on group and "
@@ -160,14 +171,11 @@ def _methods(protocol: Protocol, sizing: Sizing, simulation: Simulation) -> list
     if plan and "contrast" in sizing.table:
         testing = describe_plan(plan, first["alpha"])
     else:
-        testing = [" ".join(_describe_verdict(first))]
-    return [
-        justify_size(sizing),
-        *describe_protocol(keys),
-        " ".join(measuring),
-        *testing,
-        describe_observers(keys),
-    ]
+        testing = [" ".join(_describe_verdict(first, sizing.basis))]
+    paragraphs = [justify_size(sizing), *describe_protocol(keys), " ".join(measuring), *testing]
+    if sizing.basis != Basis.PILOT_EFFECT:
+        paragraphs.append(describe_observers(keys))
+    return paragraphs
 
 
 def write_power(

@@ -52,8 +52,11 @@ def describe_fit(fit: FittedTheories, selection: Sequence[str]) -> list[str]:
     """`selection` says which of the people's trials were left out."""
     protocol = as_data(fit.given)
     sizes = fit.observed.groupby("group", sort=False)["subject"].nunique()
+    people = [describe_people(sizes.to_dict()), *selection]
+    if fit.observed["subject"].nunique() < sizes.sum():
+        people.append("A name that was in several groups counted as a new subject in each.")
     paragraphs = [
-        " ".join([describe_people(sizes.to_dict()), *selection]),
+        " ".join(people),
         _ASSUMED,
         *describe_protocol(protocol),
         _describe_models(protocol),

@@ -109,3 +109,20 @@ def test_a_draft_keeps_the_share_of_trials_on_the_right_and_turns_habits_on():
     protocol = {"actor": "parametric", "tasks": {"a": "generic"}, "sessions": [{"phases": [phase]}]}
     keys = drafted(psychsim.simulate(protocol | {"subjects": 6}, workers=1).trials)
     assert (keys["sessions"][0]["phases"][0]["right_share"], keys["habits"]) == (0.8, "typical")
+
+
+def test_a_declared_false_alarm_rate_drafts_a_yes_no_task_with_no_catch_trials():
+    trials = Observers(3, task="yes/no").study(4, 1).query("level > 0")
+    trials = trials.assign(correct=trials.response > 0)[["subject", "block", "level", "correct"]]
+    keys = YAML(typ="safe").load(psychsim.draft_protocol(trials, chance="yes_no:0.1"))
+    assert keys["tasks"]["all"]["alternatives"] == "yes_no"
+    assert keys["sessions"][0]["phases"][0]["right_share"] == 1
+    study = study_of(trials, chance="yes_no:0.1")
+    _, messages = observe_people(study, theories(psychsim.load_protocol(keys)), False, 0)
+    assert "false-alarm rate to be 0.02" in str(messages)
+
+
+def test_a_draft_accepts_blocks_whose_tasks_come_in_long_runs():
+    trials = Observers(16).study(4, 1).drop(columns="truth")
+    trials = trials.assign(task=np.where(trials.block % 2, "a", "b"), block=(trials.block + 1) // 2)
+    assert_is_accepted(drafted(trials), trials)

@@ -1,5 +1,7 @@
 """Power that admits a pilot's doubt, and the text that justifies a size."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -93,6 +95,9 @@ def test_a_pilots_plain_group_effect_is_fitted_by_group_and_gives_high_power(tmp
         "conditions": {name: {"group": name} for name in ("trained", "control")},
         "contrasts": {"more": {"of": "trained", "shows": "more", "against": "control"}},
     }
+    keys["analysis"]["conditions"]["time"] = {"measure": "rt"}  # which the pilot lacks
+    keys["analysis"]["contrasts"]["faster"] = {"of": "time", "shows": "gain"}
+    keys["reaction_time"] = "typical"
     fit = psychsim.fit(keys, trials, out=tmp_path, simulations=400, workers=1)
     assert "edit it under" in (tmp_path / "fitted.yaml").read_text(encoding="utf-8")
     assert "a draft only guesses them" in (tmp_path / "methods.md").read_text(encoding="utf-8")
@@ -101,7 +106,17 @@ def test_a_pilots_plain_group_effect_is_fitted_by_group_and_gives_high_power(tmp
     result = psychsim.power(fit.protocol, "control,trained", sizes=16, **QUICK)
     assert result.power.assurance.item() > 0.8 and result.power.verdict_power.item() > 0.8
     assert "In the pilot itself, control improves 0." in repr(result)
-    value = psychsim.analyze(trials, plan=keys, report=False, workers=1).contrasts.value.item()
+    del keys["analysis"]["conditions"]["time"], keys["analysis"]["contrasts"]["faster"]
+    analysis = psychsim.analyze(trials, plan=keys, report=False, workers=1)
+    value = analysis.contrasts.value.item()
+    pilot = fit.protocol.pilot
+    assert list(pilot.contrasts) == ["more"] and '"faster" was not measured' in str(fit.notes)
+    error = analysis.contrasts.standard_error.item()
+    assert pilot.contrasts["more"].standard_error == pytest.approx(error, rel=1e-3)
+    one, other = (np.log(rows.change) for _, rows in analysis.learning.groupby("group"))
+    (between,) = (effect for effect in pilot.effects if len(effect.groups) == 2)
+    t = stats.ttest_ind(one, other).statistic
+    assert abs(between.cohens_d) == pytest.approx(abs(t) * (2 / 10) ** 0.5, rel=1e-3)
     planned = psychsim.power(tmp_path / "fitted.yaml", sizes=3, replicates=2, workers=1)
     assert f'In the pilot itself, the contrast "more" had a value of {value:.3g}' in repr(planned)
 
@@ -124,11 +139,14 @@ def test_the_justified_size_is_one_at_which_every_contrast_has_enough_power():
     table = pd.DataFrame(
         {"contrast": list("aaabbb"), "subjects": [4, 8, 16] * 2}
         | {"power": [0.81, 0.78, 0.9, 0.5, 0.85, 0.95], "power_low": 0, "power_high": 1}
-        | {"replicates": 100, "alpha": 0.05, "value": 2}
+        | {"replicates": 100, "alpha": 0.05, "value": 2, "exploratory": False}
+        | {"completed": [4, 8, 16] * 2}
     )
     text = justify_size(Sizing(table, Basis.STATED))
     assert "for every contrast was 16 per group" in text
     assert 'With 16 per group, the power for "a" was 90%' in text
+    table["exploratory"] = table.contrast == "b"
+    assert "that is not exploratory was 4 per group" in justify_size(Sizing(table, Basis.STATED))
 
 
 def test_the_methods_of_one_group_at_one_level_name_d_prime_and_a_one_sample_test(tmp_path):
@@ -144,16 +162,21 @@ def test_the_methods_of_one_group_at_one_level_name_d_prime_and_a_one_sample_tes
 @pytest.mark.parametrize("bounds", [None, (0.1, np.inf), (-np.inf, 0), (-0.2, 0.7)])
 def test_a_precise_pilot_gives_the_power_of_simulated_t_tests(bounds):
     random = np.random.default_rng(1)
-    effect = PlannedEffect(estimate=0.3, standard_error=0.4 * 2e-6**0.5, df=1e6, sizes=[10**6] * 2)
-    one, other = random.normal([[[0.3]], [[0]]], 0.4, (2, 4000, 20))
+    samples = [  # unlike in their sizes and in their SDs, which are 0.55 and 0.15
+        {"people": 4_000_000, "standard_error": 0.55 / 2000},
+        {"people": 1_000_000, "standard_error": 0.15 / 1000},
+    ]
+    effect = PlannedEffect(estimate=0.3, df=1e6, samples=samples)
+    one, other = random.normal([[[0.3]], [[0]]], [[[0.55]], [[0.15]]], (2, 4000, 20))
+    welch = partial(stats.ttest_ind, axis=1, equal_var=False)
     if bounds:
         above, below = np.clip(bounds, -99, 99)
         p = np.maximum(
-            stats.ttest_ind(one - above, other, axis=1, alternative="greater").pvalue,
-            stats.ttest_ind(one - below, other, axis=1, alternative="less").pvalue,
+            welch(one - above, other, alternative="greater").pvalue,
+            welch(one - below, other, alternative="less").pvalue,
         )
     else:
-        p = stats.ttest_ind(one, other, axis=1).pvalue
+        p = welch(one, other).pvalue
     power = draw_powers(effect, [20], 0.05, random, bounds).mean()
     assert power == pytest.approx((p < 0.05).mean(), abs=0.03)
 
@@ -162,7 +185,7 @@ def with_pilot_contrast(**contrast):
     """The pilot's gain is 1 SD, in 8 people. Its model was not adequate."""
     conditions = {"all": {"tasks": "t"}}
     tried = {"conditions": conditions, "contrasts": {"old": {"of": "all", "shows": "change"}}}
-    effect = {"estimate": 0.2, "standard_error": 0.2 / 8**0.5, "df": 7, "sizes": [8]}
+    effect = {"estimate": 0.2, "df": 7, "samples": [{"people": 8, "standard_error": 0.2 / 8**0.5}]}
     study = fitted(adequate=False, plan=tried, contrasts={"old": effect})
     plan = {"conditions": conditions, "contrasts": {"new": {"of": "all"} | contrast}}
     return study | {"analysis": plan}
@@ -186,4 +209,4 @@ def test_a_contrast_that_was_edited_after_the_fit_does_not_get_the_pilots_value(
     result = psychsim.power(study, sizes=3, replicates=2, workers=1)
     assert 'own value is not known for "new"' in repr(result)
     assert "on t, the subjects improve by a factor of 1.2" in repr(result)
-    assert "Do not size a study on them" in result.cautions[0]
+    assert "Do not size a study on them" in result.cautions[-1]

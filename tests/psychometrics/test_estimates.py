@@ -114,9 +114,10 @@ def test_a_crossover_is_half_the_difference_between_its_sequences_period_effects
         "sham first": Scores(late, first[late], first[late]),
         "drug second": Scores(late, second[late], second[late]),
     }
-    ours, people = estimate_contrast(
+    contrasted = estimate_contrast(
         ["drug first", "drug second"], ["sham first", "sham second"], scores
     )
+    ours, people = contrasted.estimate, contrasted.people
     halves = (first - second) / 2
     assert figures(ours) == pytest.approx(
         figures_of(stats.ttest_ind(halves[early], halves[late], equal_var=False))

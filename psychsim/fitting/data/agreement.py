@@ -53,6 +53,10 @@ def compare_methods(
     for task, rows in people.groupby("task"):
         chance = rows["chance"].median()
         stated = plan.tasks[task]
+        if np.isnan(chance) and stated.alternatives != "yes_no":
+            clause = f'the task "{task}" is yes/no for people. Give it `alternatives: yes_no`.'
+            yield Difference(clause, invalidates=True)
+            continue
         if abs(chance - stated.chance) > 0.01 and stated.alternatives != "yes_no":
             yield Difference(
                 f'on the task "{task}", chance is taken to be {chance:.3g} for people, and is '

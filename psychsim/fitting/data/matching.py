@@ -184,7 +184,7 @@ def _compare_lengths(trials: pd.DataFrame, stages: Stages, plan: Schedule) -> It
             yield Difference(
                 f'people have {count:g} {unit}s of the task "{task}", and the protocol '
                 f"{len(of_task)} (see {who}).",
-                invalidates=True,
+                invalidates=not any(_may_skip_tasks(stage.phase) for stage in plan.stages),
             )
             continue
         lengths = sizes.reindex(of_task).to_numpy()
@@ -199,6 +199,11 @@ def _compare_lengths(trials: pd.DataFrame, stages: Stages, plan: Schedule) -> It
                 # Only where chance or a deadline sets the number can the protocol still be right.
                 invalidates=not any(_varies_in_length(stage.phase) for stage in plan.stages),
             )
+
+
+def _may_skip_tasks(phase: Phase) -> bool:
+    """Whether chance can well leave a task out of a block."""
+    return phase.order == "roving" and phase.run_length > 1
 
 
 def _varies_in_length(phase: Phase) -> bool:

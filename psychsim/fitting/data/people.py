@@ -59,6 +59,8 @@ def collect_trials(study: Study) -> pd.DataFrame:
         )
     if "phase" in trials and trials["phase"].hasnans:
         trials["phase"] = trials["phase"].astype("string").fillna(_BLANK_PHASE)
+    if study.function.is_detection:  # a yes/no task, whose every trial had a stimulus
+        trials = trials.assign(chance=np.nan, shown_right=trials["n"])
     confidence = trials["confidence"]
     if confidence.max() > 1:  # ratings, whose ends become 0 and 1
         trials["confidence"] = (confidence - confidence.min()) / np.ptp(confidence.dropna())

@@ -56,7 +56,8 @@ def _measure_curves(task: str, logs: FloatArray) -> Iterator[_Feature]:
     def needing(count: int, values: FloatArray) -> FloatArray:
         return np.where(measured >= count, values, np.nan)
 
-    # Orthogonal polynomials, each scaled so that its term is the distance that it spans.
+    # Orthogonal polynomials. The first term is the curve's mean. Each other is scaled to the range
+    # that it spans, and is positive if it raises the first stage.
     powers = np.vander(np.linspace(-1, 1, stages), min(stages, len(_TERMS)), increasing=True)
     basis = np.linalg.qr(powers)[0]
     spans = np.append(abs(basis[0, 0]), np.ptp(basis[:, 1:], axis=0))

@@ -225,7 +225,7 @@ def _complete_yes_no(
         raise InputError(
             "A yes/no task needs catch trials, at level 0 or with the side absent. If there were "
             "none, give the false-alarm rate that you expect, as in "
-            f"{argument('chance', 'yes_no:0.02')}."
+            f"{argument('chance', 'yes_no:0.02')}. In a protocol, keep `right_share` below 1."
         )
     return side, right, correct
 

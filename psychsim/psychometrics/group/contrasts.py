@@ -46,9 +46,21 @@ class Scores(NamedTuple):
         return Scores(people, value, np.append(self.baseline, np.nan)[place])
 
 
+class Term(NamedTuple):
+    """One sample's part in a contrast, which is the mean of these scores."""
+
+    people: IntArray
+    scores: FloatArray
+
+
 class Contrasted(NamedTuple):
     estimate: Estimate
-    people: IntArray  # who went into it
+    terms: list[Term]
+
+    @property
+    def people(self) -> IntArray:
+        """Who went into it."""
+        return np.concatenate([term.people for term in self.terms])
 
 
 def estimate_contrast(
@@ -66,7 +78,7 @@ def estimate_contrast(
     values = []
     scales = []
     predictors = []
-    included = []
+    terms = []
     for names, people in _samples({name: scores[name] for name in scores if name in weights}):
         shares = np.array([weights[name] for name in names])
         # Scores get the scale of a mean, or else of a difference, so that one slope suits them all.
@@ -80,7 +92,7 @@ def estimate_contrast(
         complete = ~np.isnan(value) & ~np.isnan(columns).any(axis=1)
         values.append(value[complete])
         predictors.append(columns[complete])
-        included.append(people[complete])
+        terms.append(Term(people[complete], scale * value[complete]))
         scales.append(scale)
     if predictors[0].shape[1]:
         everyone = np.vstack(predictors)
@@ -88,7 +100,7 @@ def estimate_contrast(
         estimate = adjusted_sum(values, scales, [columns[:, varies] for columns in predictors])
     else:
         estimate = weighted_sum([Estimate.of(sample) for sample in values], scales)
-    return Contrasted(estimate, np.concatenate(included))
+    return Contrasted(estimate, terms)
 
 
 def _samples(scores: Mapping[str, Scores]) -> list[tuple[list[str], IntArray]]:
@@ -115,6 +127,7 @@ class Tested:
     measure: str
     requirement: Requirement  # its own, without those of a control
     estimate: Estimate
+    terms: list[Term]  # of that estimate
     people: IntArray  # with those of a control
     paired: bool  # whether some of its conditions share their subjects
     p: float
@@ -178,6 +191,7 @@ def _test(
         measure=plan.measure_of(contrast),
         requirement=requirements[0],
         estimate=estimate,
+        terms=results[0].terms,
         people=np.unique(np.concatenate([each.people for each in results])),
         paired=len(_samples(compared)) < len(compared),
         p=p,

@@ -81,10 +81,18 @@ class Test:
         pretests = [sample.mean(changes.first)[:, None] for sample in self.samples]
         return adjusted_sum([s.mean(changes.change) for s in self.samples], [1, -1], pretests)
 
-    def _difference(self, by_series: np.ndarray) -> Estimate:
+    def gains(self) -> list[np.ndarray]:
+        """Each person's change, for each sample. Paired samples give one list of differences."""
+        gains = self._by_person(self.compared.change(self.outcome).change)
+        return [gains[0] - gains[1]] if self.paired else gains
+
+    def _by_person(self, by_series: np.ndarray) -> list[np.ndarray]:
         samples = [sample.where(~np.isnan(sample.mean(by_series))) for sample in self.samples]
         samples = in_common(samples) if self.paired else samples
-        return mean_difference([sample.mean(by_series) for sample in samples], self.paired)
+        return [sample.mean(by_series) for sample in samples]
+
+    def _difference(self, by_series: np.ndarray) -> Estimate:
+        return mean_difference(self._by_person(by_series), self.paired)
 
 
 @dataclass(frozen=True)
