@@ -19,7 +19,7 @@ INTRODUCTION = """\
 
 We test the claims of four papers on psychsim's own models. This page counts the results and gives
 the failures, and [{table}]({table}) has every claim. The papers leave out weights and
-constants, so the pass marks are ours. The [model pages](models/) say which other choices are.
+constants, so the pass marks are ours. The [model pages](models/) mark our other choices.
 
     python analysis/replicate.py --out results/replication {options} --page docs/replication.md
 
@@ -27,7 +27,8 @@ Values and figures are from seed {seed}.
 
 ## Counts
 
-A claim holds if it passes under every seed. Its [basis](models/README.md#predicted-tuned-or-built-in)
+A claim holds if it passes under every seed. Its
+[basis](models/README.md#predicted-tuned-or-built-in)
 says how much a pass is worth. Even a prediction is no independent test of a theory: the pass marks
 were not registered in advance, and the models were written with these papers in hand. A failed
 prediction and its tuned version are both counted. Our own controls, whose `place` in the table is
@@ -41,9 +42,10 @@ FIGURES_PAGE = """\
 <title>{title}: figures of the replication</title>
 <style>
 body {{ font-family: system-ui, sans-serif; line-height: 1.5; max-width: 60rem; margin: auto; }}
-h1, figure {{ margin: 2rem 1rem; }}
+h1, nav, figure {{ margin: 2rem 1rem; }}
 img {{ max-width: 100%; }}
 </style>
+<nav><a href="../../replication.html">Back to the replication</a></nav>
 <h1>{title}: figures of the replication</h1>
 {figures}</html>
 """
@@ -166,8 +168,9 @@ def _failures(claims: list[Claim]) -> Iterator[str]:
             seeds = [str(seed) for seed, passes in claim.passes.items() if passes]
             about += f"; it passes with seed {', '.join(seeds)}"
         number = str(notes.index(claim.note) + 1) if claim.note else ""
-        rows.append([f"{claim.text} ({about})", claim.pass_mark, claim.measured, number])
-    yield _table(["Claim that fails", "Pass mark", "Measured", "Note"], rows)
+        text = f"{claim.text} ({about})" + (f". See note {number}" if number else "")
+        rows.append([text, re.sub(" ([≥≤<>])", r": \1", claim.pass_mark, count=1), claim.measured])
+    yield _table(["Claim that fails", "Pass mark", "Measured"], rows)
     yield "".join(f"{number}. {note}\n" for number, note in enumerate(notes, 1))
 
 

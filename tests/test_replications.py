@@ -153,7 +153,7 @@ def test_the_page_gives_every_failure_with_its_value_and_its_reason(title):
     for shown, failure in zip(rows(section), failures, strict=True):
         assert shown["Claim that fails"].startswith(failure["claim"])
         assert shown["Measured"] == failure["measured"]
-        assert notes[shown["Note"]] == failure["note"]
+        assert notes[shown["Claim that fails"].rpartition("See note ")[2]] == failure["note"]
 
 
 def test_the_pages_counts_are_those_of_the_table():
