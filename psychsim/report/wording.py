@@ -78,12 +78,12 @@ def contrast_table(contrasts: pd.DataFrame) -> pd.DataFrame:
         {
             "Contrast": contrasts["contrast"]
             + np.where(contrasts["exploratory"], " (exploratory)", ""),
+            "Holds": np.where(contrasts["holds"], "yes", "no"),
+            "Value (95%)": interval(contrasts, "value", ("low", "high")),
             "Measure": contrasts["measure"],
             "Predicts": contrasts["shows"],
-            "Value (95%)": interval(contrasts, "value", ("low", "high")),
             "p": _p(contrasts["p"]),
             "p, corrected": _p(contrasts["p_corrected"]),
-            "Holds": np.where(contrasts["holds"], "yes", "no"),
             "n": contrasts["n"],
         }
     )
