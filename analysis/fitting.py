@@ -48,21 +48,31 @@ def steady(count: int, random: np.random.Generator) -> pd.DataFrame:
     return observed_trials(Observers(10), count, random)
 
 
-def steps(count: int, random: np.random.Generator) -> pd.DataFrame:
+def steps(count: int, random: np.random.Generator, starts: Any = None) -> pd.DataFrame:
     """Each person's threshold halves at once, after one of the second to the eighth blocks."""
     after = np.arange(10)[:, None] >= random.integers(2, 9, count)
-    return observed_trials(Observers(10), count, random, np.where(after, 0.5, 1))
+    return starting_at(starts, Observers(10), count, random, np.where(after, 0.5, 1))
 
 
-def exponential(count: int, random: np.random.Generator) -> pd.DataFrame:
-    return observed_trials(Observers(10, change=2, time_constant=0.3), count, random)
+def exponential(count: int, random: np.random.Generator, starts: Any = None) -> pd.DataFrame:
+    return starting_at(starts, Observers(10, change=2, time_constant=0.3), count, random)
 
 
-def as_two_tasks(make: Maker) -> Maker:
-    """The tasks take turns by block, and each has its own thresholds and curve."""
+def starting_at(
+    starts: Any, observers: Observers, count: int, random: Any, factors: Any = 1
+) -> pd.DataFrame:
+    """`starts` has each person's first threshold. If it is None, the observers draw their own."""
+    if starts is None:
+        return observed_trials(observers, count, random, factors)
+    return observed_trials(replace(observers, spread=0), count, random, factors * starts)
+
+
+def as_two_tasks(make: Any, alike: bool = True) -> Maker:
+    """The tasks take turns by block. If `alike`, a person starts both at the same threshold."""
 
     def both(count: int, random: np.random.Generator) -> pd.DataFrame:
-        first, second = make(count, random), make(count, random)
+        starts = np.exp(random.normal(0, Observers.spread, count)) if alike else None
+        first, second = make(count, random, starts), make(count, random, starts)
         parts = [
             first.assign(task="a", block=2 * first["block"] - 1),
             second.assign(task="b", block=2 * second["block"]),
@@ -193,6 +203,22 @@ def designs(seed: int, cohorts: int) -> Iterator[object]:
             yield f"{variant.__name__}: {tally}"
 
 
+def unlike_tasks(seed: int, cohorts: int) -> Iterator[object]:
+    """Each person's two tasks have unrelated thresholds. Each cohort is drafted and fitted anew."""
+    random = np.random.default_rng(seed)
+    tally = Tally()
+    for _ in range(cohorts):
+        trials = as_two_tasks(exponential, alike=False)(PEOPLE, random)
+        keys = drafted(trials)
+        keys["models"] = {"exponential": keys["models"]["exponential"]}
+        fit = psychsim.fit(keys, trials, simulations=SIMULATIONS, workers=1)
+        tally.add("exponential rejected", not fit.models["adequate"].item())
+        missed = fit.checks[fit.checks["missed"] & fit.checks["decides"]]
+        if len(missed):
+            tally.add(f"for the {missed['check'].iloc[missed['z'].abs().argmax()]}", True)
+        yield tally
+
+
 @dataclass(frozen=True)
 class SlowLearners(Observers):
     """Exponential learners whose gains differ, and who are few enough to leave power in doubt."""
@@ -301,7 +327,7 @@ def recovery(seed: int, cohorts: int) -> Iterator[object]:
 
 
 if __name__ == "__main__":
-    checks = probabilities, adequacy, designs, unequal_gains, assurance, recovery
+    checks = probabilities, adequacy, designs, unlike_tasks, unequal_gains, assurance, recovery
     parts = {check.__name__: check for check in checks}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)

@@ -17,6 +17,7 @@ class Observers:
     lapse: float = 0.02
     change: float = 1  # the threshold on the first trial over that on the last
     time_constant: float | None = None  # as a share of the study. Default: a steady ratio per trial
+    spread: float = 0.25  # the log SD of the threshold between people
     daily_noise: float = 0  # the log SD of the threshold from block to block, each being a day
     pedestal: float = 0  # is added to the level in the file, and to nothing else
     # The procedure. Levels are in units of the typical first threshold.
@@ -48,7 +49,7 @@ class Observers:
         trial = np.tile(np.arange(self.trials), self.blocks)[:, None]
         daily = self.warm_up * np.exp(-trial / 30) + self.fatigue * trial / self.trials
         days = random.normal(0, self.daily_noise, (self.blocks, people)).repeat(self.trials, axis=0)
-        return course * np.exp(daily + days + random.normal(0, 0.25, people))
+        return course * np.exp(daily + days + random.normal(0, self.spread, people))
 
     def study(self, people: int, seed: int, factors: np.ndarray | float = 1) -> pd.DataFrame:
         """The trials. `truth` is the threshold on each, and no analysis may read it.

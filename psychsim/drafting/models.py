@@ -37,8 +37,9 @@ def draft_models(trials: pd.DataFrame, roved: bool) -> Iterator[str]:
     yield line(0, "models")
 
     steady = {"kind": "parametric", "threshold": start, "slope": _lognormal(slope, 0.3)}
-    if len(difficulty):
-        steady["difficulty"] = {task: rounded(factor, 2) for task, factor in difficulty.items()}
+    if len(difficulty) > 1:
+        # A model's subjects do not differ by task, so even a chance difference would reject it.
+        steady["difficulty"] = {task: rounded(factor) for task, factor in difficulty.items()}
     learner = steady | {
         "final_threshold": _lognormal(_FINAL_SHARE * start, _FINAL_SIGMA) | separate,
         "time_constant": _lognormal(practice / 2, 0.8) | separate,
@@ -51,9 +52,11 @@ def draft_models(trials: pd.DataFrame, roved: bool) -> Iterator[str]:
 
     learning_rate = _lognormal(_TOTAL_RATE / practice, 1.2) | separate
     network = {"kind": "feedforward", "learning_rate": learning_rate}
-    if len(difficulty):  # its untrained threshold goes with the inverse square of the slopes' SD
+    if (
+        len(difficulty) > 1
+    ):  # its untrained threshold goes with the inverse square of the slopes' SD
         network["slopes"] = {
-            task: rounded(_SLOPES / factor**0.5, 2) for task, factor in difficulty.items()
+            task: rounded(_SLOPES / factor**0.5) for task, factor in difficulty.items()
         }
     reward = {"actor": network, "acuity": _lognormal(_NAIVE / start, 0.4) | separate}
     yield from lines(1, "reward", reward, "learning from reward (Higgins & Herzog 2018)")

@@ -14,14 +14,12 @@ _PEOPLE = 40  # of each group
 _ENOUGH = 160  # trials for a first threshold
 _MOST_PARTS = 10
 _SAME_PRACTICE = 0.8  # the least ratio of two tasks' trials
-_ALIKE = 0.1  # tasks differ if by more than this log ratio
-_SURE = 2.5  # and by this many standard errors
 
 
 class Start(NamedTuple):
     threshold: float
     slope: float
-    difficulty: pd.Series  # each task's factor on the threshold. It is empty if they are alike
+    difficulty: pd.Series  # each task's factor on the threshold
 
 
 def measure_start(trials: pd.DataFrame) -> Start:
@@ -43,7 +41,7 @@ def measure_start(trials: pd.DataFrame) -> Start:
     # Tasks are compared after equal practice: throughout if they had the same, or else at first.
     had_equal_practice = shortest > _SAME_PRACTICE * lengths.max()
     log_difficulty = _compare_tasks(cells if had_equal_practice else firsts)
-    logs = firsts["log_threshold"] - firsts["task"].map(log_difficulty).astype(float).fillna(0)
+    logs = firsts["log_threshold"] - firsts["task"].map(log_difficulty).astype(float)
     return Start(
         threshold=rounded(np.exp(logs.median()), 2),
         slope=float(cells["slope"].median()),
@@ -52,13 +50,9 @@ def measure_start(trials: pd.DataFrame) -> Start:
 
 
 def _compare_tasks(cells: pd.DataFrame) -> pd.Series:
-    """Each task's log threshold less the usual one, or nothing if the tasks are alike."""
+    """Each task's log threshold less the usual one."""
     logs = cells.groupby(["person", "task"], sort=False, observed=True)["log_threshold"].mean()
     people = logs.groupby("person")
     did_several = people.transform("size") > 1
     relative = logs - people.transform("mean").where(did_several, logs.mean())
-    tasks = relative.groupby("task", sort=False, observed=True)
-    means = tasks.mean()
-    is_small = means.max() - means.min() < _ALIKE
-    is_unsure = (abs(means) <= _SURE * tasks.sem()).all()
-    return means[:0] if is_small or is_unsure else means
+    return relative.groupby("task", sort=False, observed=True).mean()
