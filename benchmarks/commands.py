@@ -28,9 +28,9 @@ with event.install_timer("numba:compile", print):
 def measure() -> Iterator[Row]:
     with both_sides() as sides:
         yield from sides.compare("The first `run roving`", "run", "roving", cold=True)
-        yield from sides.compare("`run roving` again", "run", "roving", repeats=4)
+        yield from sides.compare("`run roving` again", "run", "roving", repeats=8)
         yield from sides.compare(
-            "Simulating the large run", "run", *LARGE, "--no-report", repeats=3
+            "Simulating the large run", "run", *LARGE, "--no-report", repeats=8
         )
         run = sides.before.out.rename(sides.before.folder / "large")
         yield from sides.compare("Analysing it", "analyze", run, "--no-report")

@@ -8,7 +8,7 @@ from benchmarks.sides import both_sides
 
 def measure() -> Iterator[Row]:
     with both_sides() as sides:
-        for count, repeats in (30, 3), (300, 1):  # the very first also compiles
+        for count, repeats in (30, 5), (300, 1):  # the very first also compiles
             sides.before.cost(
                 "run", "rivals", "--model", "dual", "--subjects", count, "--no-report"
             )

@@ -113,7 +113,7 @@ def _try_design(
     tables = []
     for size in sizes:
         each_group = dict.fromkeys(stages, size)
-        classifier = Classifier(rivals, training, each_group, protocol.seed)
+        classifier = Classifier(rivals, training, each_group, protocol.seed, simulator.workers)
         from_priors = [draw_cohorts(pool, each_group, _COHORTS, random) for pool in testing]
         off_priors = [
             _draw_off_centre(theory, pool, each_group, random)

@@ -117,7 +117,8 @@ def fit_study(
     orders = [(fit.theory, fit.posterior.best) for fit in fits]
     as_fitted = simulator.run(orders, stages, final_count)
     simulator.remarks.tell()
-    judgement = Judge(people, protocol.seed).judge(fits, from_priors, as_fitted)
+    judge = Judge(people, protocol.seed, simulator.workers)
+    judgement = judge.judge(fits, from_priors, as_fitted)
     models = judgement.models
     ranking = models.sort_values(["adequate", "probability"], ascending=False, kind="stable").index
     ranked = [fits[index] for index in ranking]

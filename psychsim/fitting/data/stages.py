@@ -85,7 +85,7 @@ def _place_trials(log: pd.DataFrame, time: list[str], tasks: list[str]) -> _Plac
     codes = [tasks.index(name) if name in tasks else 0 for name in log["task"].cat.categories]
     task = np.array(codes)[log["task"].cat.codes]
     met = np.zeros((subject[-1] + 1, len(tasks), cell.max() + 1), bool)
-    place = np.ravel_multi_index((subject, task, cell), met.shape)
+    place = (subject * len(tasks) + task) * met.shape[2] + cell
     met.ravel()[place] = True
     return _Places(subject, task, met.cumsum(axis=2).ravel()[place] - 1)
 

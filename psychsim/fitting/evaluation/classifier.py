@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from joblib import cpu_count
 from sklearn.ensemble import RandomForestClassifier
 
 from psychsim.core.arrays import FloatArray, IntArray
@@ -40,8 +41,9 @@ class Classifier:
         pools: Sequence[Pool],
         sizes: Mapping[str, int],
         seed: int,
+        workers: int | None = 1,
     ) -> None:
-        """`pools` hold subjects from each theory's priors."""
+        """`pools` hold subjects from each theory's priors. No `workers` means every core."""
         self._forest = None
         if len(theories) == 1:
             return
@@ -51,9 +53,10 @@ class Classifier:
             _draw_examples(theories, halves, sizes, count // 2, random)
             for halves in zip(*map(halve_pool, pools), strict=True)
         )
-        leaf_size = _choose_leaf_size(training, testing, random)
+        threads = workers or cpu_count()
+        leaf_size = _choose_leaf_size(training, testing, random, threads)
         examples = _draw_examples(theories, pools, sizes, count, random)
-        self._forest = _grow_forest(examples, TREES, leaf_size, random)
+        self._forest = _grow_forest(examples, TREES, leaf_size, random, threads)
 
     def probabilities(self, cohorts: Cohorts) -> FloatArray:
         """(cohorts, theories)"""
@@ -87,22 +90,27 @@ def _draw_examples(
     return _Examples(np.vstack(statistics), np.arange(len(theories)).repeat(count))
 
 
-def _choose_leaf_size(training: _Examples, testing: _Examples, random: np.random.Generator) -> int:
+def _choose_leaf_size(
+    training: _Examples, testing: _Examples, random: np.random.Generator, threads: int
+) -> int:
     """The one with the lowest Brier score on cohorts of other subjects."""
     truth = np.eye(testing.theory.max() + 1)[testing.theory]
     scores = []
     for leaf_size in LEAF_SIZES:
-        forest = _grow_forest(training, _TRIAL_TREES, leaf_size, random)
+        forest = _grow_forest(training, _TRIAL_TREES, leaf_size, random, threads)
         scores.append(((forest.predict_proba(testing.statistics) - truth) ** 2).mean())
     return LEAF_SIZES[np.argmin(scores)]
 
 
 def _grow_forest(
-    examples: _Examples, trees: int, leaf_size: int, random: np.random.Generator
+    examples: _Examples, trees: int, leaf_size: int, random: np.random.Generator, threads: int
 ) -> RandomForestClassifier:
     seed = int(random.integers(2**31))
-    forest = RandomForestClassifier(trees, min_samples_leaf=leaf_size, random_state=seed)
-    return forest.fit(examples.statistics, examples.theory)
+    forest = RandomForestClassifier(
+        trees, min_samples_leaf=leaf_size, random_state=seed, n_jobs=threads
+    )
+    forest.fit(examples.statistics, examples.theory)
+    return forest.set_params(n_jobs=1)  # threads would add up the votes in any order
 
 
 def _inputs(cohorts: Cohorts) -> FloatArray:

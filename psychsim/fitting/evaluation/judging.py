@@ -28,8 +28,9 @@ class Judgement:
 class Judge:
     """It compares the people with simulated subjects who lack the same stages."""
 
-    def __init__(self, people: People, seed: int) -> None:
+    def __init__(self, people: People, seed: int, workers: int | None = 1) -> None:
         self.seed = seed
+        self.workers = workers
         self.random = np.random.default_rng([seed, 2])
         self.summaries = {group: observed.summaries for group, observed in people.items()}
         self.stages = {group: observed.stages for group, observed in people.items()}
@@ -44,7 +45,8 @@ class Judge:
         return make_pool(like, self.stages)
 
     def train(self, theories: Sequence[Theory], from_priors: Sequence[ByGroup]) -> Classifier:
-        return Classifier(theories, list(map(self._pool, from_priors)), self.sizes, self.seed)
+        pools = list(map(self._pool, from_priors))
+        return Classifier(theories, pools, self.sizes, self.seed, self.workers)
 
     def check(self, fit: Fitted) -> pd.DataFrame:
         """Against cohorts of the last round's subjects, each weighted toward a posterior draw."""
