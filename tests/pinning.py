@@ -31,14 +31,21 @@ FIRST_TRIALS = {"change_based_roving": 600}
 SLOW_ACTORS = ("change_based_roving", "fast_and_slow", "position_variance")
 
 MODULES = ("psychsim.theory.change", "psychsim.theory.flow", "psychsim.theory.position_variance")
-RESULTS = {  # by the names that the manual of release 2 gave them
+RESULTS = {  # by the names that the manuals of releases 2 and 3 gave them
+    "psychsim.api.analysis": ["Analysis"],
+    "psychsim.api.findings": ["Scores"],
+    "psychsim.api.inspection": ["Inspection"],
+    "psychsim.api.planning": ["Power", "Sweep"],
+    "psychsim.api.result": ["Result"],
+    "psychsim.api.theories": ["Discrimination", "Fit"],
     "psychsim.public.analysis": ["Analysis"],
     "psychsim.public.findings": ["Scores"],
     "psychsim.public.planning": ["Power", "Sweep"],
     "psychsim.public.result": ["Result"],
     "psychsim.public.theories": ["Discrimination", "Fit"],
 }
-COMMANDS = {
+COMMANDS = {}  # by release
+COMMANDS["release-2"] = {
     "groups": "run {}/study.yaml",
     "alternatives": "run {}/alternatives.yaml",
     "staircases": "analyze {}/staircases.csv --no-report",
@@ -52,6 +59,12 @@ COMMANDS = {
     "findings": "findings --actor feedforward --only roving_bisection --subjects 4",
     "fit": "fit {}/theories.yaml {}/staircases.csv --simulations 400",
     "discriminate": "discriminate {}/theories.yaml --sizes 4 --simulations 400",
+}
+COMMANDS["release-3"] = {
+    "planned": "run {}/planned.yaml",
+    "planned_power": "power {}/planned.yaml --sizes 3,5 --replicates 10",
+    "reading": "analyze {0}/staircases.csv --reading {0}/reading.yaml --no-report",
+    "assurance": "power {}/fitted.yaml --sizes 4 --replicates 6",
 }
 
 
@@ -122,9 +135,9 @@ def trials_of(file):
     return {"set": changes, **first, "groups": groups}
 
 
-def tables_of(case, inputs, out):
+def tables_of(release, case, out):
     """The CSV files that one of COMMANDS writes, by name."""
-    words = [word.format(inputs) for word in COMMANDS[case].split()]
+    words = [word.format(release / "inputs") for word in COMMANDS[release.name][case].split()]
     result = CliRunner().invoke(app, [*words, "--out", str(out), "--workers", "1"])
     assert result.exit_code == 0, result.output
     return {path.stem: pd.read_csv(path) for path in sorted(out.glob("*.csv"))}
@@ -137,10 +150,10 @@ def record(folder):
     write("surface.json", surface())
     protocols = sorted((folder / "protocols").glob("*.yaml"))
     write("trials.json", {file.stem: trials_of(file) for file in protocols})
-    for case in COMMANDS:
+    for case in COMMANDS[folder.name]:
         out = Path(tempfile.mkdtemp())
         (folder / "tables" / case).mkdir(parents=True)
-        for name, table in tables_of(case, folder / "inputs", out).items():
+        for name, table in tables_of(folder, case, out).items():
             table.to_csv(folder / "tables" / case / f"{name}.csv", index=False, float_format="%.6g")
         shutil.rmtree(out)
 

@@ -15,7 +15,8 @@ from psychsim.core.moved import MOVED
 
 STORED = ROOT / "tests" / "stored"
 RELEASE_2 = STORED / "release-2"
-PROTOCOLS = {"release-1": STORED / "release-1", "release-2": RELEASE_2 / "protocols"}
+PROTOCOLS = {"release-1": STORED / "release-1"}
+PROTOCOLS |= {release: STORED / release / "protocols" for release in pinning.COMMANDS}
 # Verdicts now come from the stages, and `verdict_from` names those (docs/upgrading.md).
 RESTATED = {"comparisons": ["verdict", "verdict_from", "warning"], "power": ["verdict_from"]}
 # Training an attractor magnifies the last digit, so these keep only their old accuracy.
@@ -30,7 +31,6 @@ def stored(release, name):
 
 
 TRIALS = {release: stored(release, "trials.json") for release in PROTOCOLS}
-SURFACE = stored("release-2", "surface.json")
 
 
 def assert_as_pinned(pinned, trials, groups):
@@ -76,11 +76,13 @@ def assert_takes_the_old_arguments(name, old, new):
     assert "required" not in [defaults[added] for added in named & set(defaults)], name
 
 
-def test_released_functions_and_classes_take_their_old_arguments():
+@pytest.mark.parametrize("release", pinning.COMMANDS)
+def test_released_functions_and_classes_take_their_old_arguments(release):
     now = pinning.surface()
-    for name, arguments in SURFACE["functions"].items():
+    surface = stored(release, "surface.json")
+    for name, arguments in surface["functions"].items():
         assert_takes_the_old_arguments(name, arguments, now["functions"][name])
-    for name, members in SURFACE["classes"].items():
+    for name, members in surface["classes"].items():
         assert set(members) <= set(now["classes"][name]), name
         for member, arguments in members.items():
             if arguments:
@@ -88,9 +90,10 @@ def test_released_functions_and_classes_take_their_old_arguments():
 
 
 @pytest.mark.parametrize("part", ["options", "keys"])
-def test_released_options_and_protocol_keys_keep_their_defaults(part):
+@pytest.mark.parametrize("release", pinning.COMMANDS)
+def test_released_options_and_protocol_keys_keep_their_defaults(release, part):
     now = pinning.surface()[part]
-    for name, defaults in SURFACE[part].items():
+    for name, defaults in stored(release, "surface.json")[part].items():
         for key, old in defaults.items():
             if str(old).startswith("{"):  # a mapping, such as `timing`, may gain keys
                 read = YAML(typ="safe").load
@@ -100,15 +103,20 @@ def test_released_options_and_protocol_keys_keep_their_defaults(part):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", pinning.COMMANDS)
-def test_a_released_command_writes_its_old_tables(case, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("release", "case"),
+    [(name, case) for name, cases in pinning.COMMANDS.items() for case in cases],
+)
+def test_a_released_command_writes_its_old_tables(release, case, tmp_path, monkeypatch):
     if case == "findings":  # a finding has versions, so the release's own is scored
         bases = YAML(typ="safe").load(RELEASE_2 / "inputs" / "basis.yaml")
         monkeypatch.setattr("psychsim.findings.models.shipped_bases", lambda: bases)
         monkeypatch.setattr("psychsim.findings.loading.CATALOGUE", RELEASE_2 / "inputs/catalogue")
-    tables = pinning.tables_of(case, RELEASE_2 / "inputs", tmp_path)
-    for file in (RELEASE_2 / "tables" / case).glob("*.csv"):
-        old = pd.read_csv(file).drop(columns=RESTATED.get(file.stem, []))
+    tables = pinning.tables_of(STORED / release, case, tmp_path)
+    for file in (STORED / release / "tables" / case).glob("*.csv"):
+        old = pd.read_csv(file)
+        if release == "release-2":
+            old = old.drop(columns=RESTATED.get(file.stem, []))
         if (case, file.stem) in REMADE:
             assert set(old.columns) <= set(tables[file.stem].columns)
             continue
