@@ -157,7 +157,7 @@ def _advise_by_assurance(sizing: Sizing) -> Iterator[str]:
         meaning += " It counts a difference in either direction, even the one you do not expect."
     if widest > _WIDE:
         meaning += (
-            " So wide a range means that this pilot cannot fix the size. Plan for the smallest "
+            " So wide a range leaves the size in doubt. Plan for the smallest "
             "effect that would matter to you, or enlarge the pilot."
         )
     yield meaning
