@@ -14,7 +14,7 @@ from psychsim.psychometrics.thresholds.cells import Cells, shown_thresholds
 from psychsim.psychometrics.thresholds.posterior import HIGH, LOW, MEDIAN
 
 _DECISIVE = 3.0  # a log Bayes factor
-_SEVERAL = 8  # degrees of df, from which the days' variation can be estimated
+_SEVERAL = 8  # degrees of freedom, from which the days' variation can be estimated
 _FEWEST_DF = 2  # for the variance between subjects
 
 
