@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from psychsim.fitting.data.people import fit_cells
+from psychsim.fitting.data.people import estimate_thresholds
 from psychsim.fitting.data.stages import FALSE_ALARMS
 from psychsim.fitting.data.tracks import rounded
 from psychsim.psychometrics.data.grouping import number
@@ -35,7 +35,7 @@ def measure_start(trials: pd.DataFrame) -> Start:
     done = n.groupby(series).cumsum() - n
     rows = rows.assign(series=series, part=np.minimum(done // part_length, _MOST_PARTS - 1))
     rows = rows.sort_values(["series", "part"], kind="stable")
-    cells = fit_cells(rows, "part", rows["chance"].fillna(FALSE_ALARMS).to_numpy())
+    cells = estimate_thresholds(rows, "part", rows["chance"].fillna(FALSE_ALARMS).to_numpy())
     firsts = cells[cells["part"] == 0]
 
     # Tasks are compared after equal practice: throughout if they had the same, or else at first.

@@ -12,6 +12,7 @@ from psychsim.fitting.evaluation.judging import CONVINCING
 from psychsim.fitting.tables import UNLIKE_THE_MODEL
 from psychsim.planning.wording import chance
 from psychsim.psychometrics.group.learners import list_names
+from psychsim.psychometrics.group.wording import listed
 
 if TYPE_CHECKING:
     from psychsim.fitting.fit import FittedTheories
@@ -21,8 +22,7 @@ _POOR_COVERAGE = 0.85
 
 
 def _quoted(names: Iterable[str]) -> str:
-    *others, last = (f'"{name}"' for name in names)
-    return f"{', '.join(others)} and {last}" if others else last
+    return listed(f'"{name}"' for name in names)
 
 
 def _describe_worst_miss(checks: pd.DataFrame) -> str:

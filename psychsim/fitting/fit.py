@@ -14,6 +14,7 @@ from psychsim.fitting.data.observed import observe
 from psychsim.fitting.data.people import collect_trials
 from psychsim.fitting.data.screening import check_thresholds_exist
 from psychsim.fitting.data.stages import FALSE_ALARMS
+from psychsim.fitting.effects import analyse_pilot
 from psychsim.fitting.evaluation.curves import predict_thresholds, stack_tables
 from psychsim.fitting.evaluation.forecast import forecast_baselines, forecast_errors
 from psychsim.fitting.evaluation.judging import Judge
@@ -25,7 +26,7 @@ from psychsim.fitting.inference.rounds import (
     recover_parameters,
 )
 from psychsim.fitting.inference.simulations import Simulator, choose_count, warn_if_slow
-from psychsim.fitting.pilot import analyse_pilot, protocol_to_plan_from
+from psychsim.fitting.pilot import protocol_to_plan_from
 from psychsim.protocol.model import Protocol
 from psychsim.study import Study
 

@@ -7,9 +7,9 @@ from psychsim.findings.experiments import Experiment
 from psychsim.findings.sizes import FACTOR
 from psychsim.findings.verdicts import criterion
 from psychsim.protocol.loading import as_data
-from psychsim.psychometrics.group.wording import count, sentence
+from psychsim.psychometrics.group.wording import count, listed, sentence
 from psychsim.report.methods import describe_conditions
-from psychsim.report.phrases import SOFTWARE, listed, quoted
+from psychsim.report.phrases import SOFTWARE, quoted
 from psychsim.report.study_text import describe_model
 
 _MEASURING = (

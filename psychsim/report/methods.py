@@ -11,10 +11,10 @@ from psychsim.psychometrics.analysis import Results
 from psychsim.psychometrics.group.estimate import ALPHA
 from psychsim.psychometrics.group.plan_conclusions import quote_conditions
 from psychsim.psychometrics.group.verdicts import EQUIVALENCE
-from psychsim.psychometrics.group.wording import count, noun, sentence
+from psychsim.psychometrics.group.wording import count, listed, noun, sentence
 from psychsim.psychometrics.thresholds.functions import Function, choose_function
 from psychsim.psychometrics.thresholds.posterior import JND_PRIOR, SLOPE_PRIOR
-from psychsim.report.phrases import SOFTWARE, listed, named, percent, quoted
+from psychsim.report.phrases import SOFTWARE, named, percent, quoted
 from psychsim.report.verdict_text import RUN_IN, describe_verdicts
 
 _SCALES = {"linear": "", "log10": " in log units", "db": " in dB", "db10": " in dB"}

@@ -4,16 +4,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from psychsim import __version__
+from psychsim.psychometrics.group.wording import listed
 
 Keys = Mapping[str, Any]  # a part of a protocol, as plain data with its defaults filled in
 SOFTWARE = f"The software was psychsim {__version__}."
 _MOST_NAMES = 20  # in a list
-
-
-def listed(parts: Iterable[str], conjunction: str = "and") -> str:
-    """As in: a, b and c."""
-    *others, last = parts
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def quoted(names: Iterable[object], conjunction: str = "and") -> str:

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from psychsim.psychometrics.group.wording import count
-from psychsim.report.phrases import Keys, bracket_keys, listed, named, percent, quoted, spell_value
+from psychsim.psychometrics.group.wording import count, listed
+from psychsim.report.phrases import Keys, bracket_keys, named, percent, quoted, spell_value
 
 Rules = dict[str, str]  # sentences, by what each is about
 _STEP_UNITS = {"db": " dB", "log": " log units", "lin": ""}

@@ -1,8 +1,8 @@
 """The paragraph of a methods section that says what each task showed."""
 
 from psychsim.core.kinds import settings_of
-from psychsim.psychometrics.group.wording import sentence
-from psychsim.report.phrases import Keys, bracket_keys, listed, spell_value
+from psychsim.psychometrics.group.wording import listed, sentence
+from psychsim.report.phrases import Keys, bracket_keys, spell_value
 
 # By kind: what subjects judged, the display, and what the level was. Braces hold the task's keys.
 _STIMULI = {

@@ -12,9 +12,9 @@ from ruamel.yaml import YAML, YAMLError
 from psychsim.psychometrics.data.design import Design
 from psychsim.psychometrics.data.grouping import joined, number
 from psychsim.psychometrics.group.questions import SHARED
-from psychsim.psychometrics.group.wording import count, sentence
+from psychsim.psychometrics.group.wording import count, listed, sentence
 from psychsim.readers.log import Log
-from psychsim.report.phrases import Keys, bracket_keys, listed, named, quoted, spell_value
+from psychsim.report.phrases import Keys, bracket_keys, named, quoted, spell_value
 from psychsim.report.schedule_text import describe_frozen_phases, describe_schedules
 from psychsim.report.stimulus_text import describe_tasks
 from psychsim.study import Study

@@ -8,8 +8,8 @@ from psychsim.fitting.evaluation.classifier import TREES
 from psychsim.fitting.evaluation.judging import CONVINCING
 from psychsim.fitting.fit import FittedTheories
 from psychsim.protocol.loading import as_data
-from psychsim.psychometrics.group.wording import sentence
-from psychsim.report.phrases import SOFTWARE, Keys, listed, named
+from psychsim.psychometrics.group.wording import listed, sentence
+from psychsim.report.phrases import SOFTWARE, Keys, named
 from psychsim.report.study_text import (
     describe_model,
     describe_people,

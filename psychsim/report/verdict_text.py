@@ -6,9 +6,9 @@ from psychsim.core.measures import MEASURES
 from psychsim.psychometrics.analysis import Results
 from psychsim.psychometrics.group.learners import Absence, Learners
 from psychsim.psychometrics.group.questions import Kind
-from psychsim.psychometrics.group.wording import noun
+from psychsim.psychometrics.group.wording import listed, noun
 from psychsim.psychometrics.learning.stages import FEWEST_PARTS, MOST_PARTS, PART_TRIALS, Basis
-from psychsim.report.phrases import listed, percent
+from psychsim.report.phrases import percent
 
 _STAGES = {
     Basis.TESTS: "the pretest and the posttest",

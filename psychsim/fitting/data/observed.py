@@ -12,7 +12,7 @@ from psychsim.core.mentions import argument
 from psychsim.core.messages import Message, note
 from psychsim.fitting.data.behaviour import Trials
 from psychsim.fitting.data.matching import Matched
-from psychsim.fitting.data.people import fit_cells, name_subjects
+from psychsim.fitting.data.people import estimate_thresholds, name_subjects
 from psychsim.fitting.data.stages import Stages
 from psychsim.fitting.data.summaries import Summaries, summarise
 from psychsim.psychometrics.data.grouping import number
@@ -94,4 +94,4 @@ def _median_slope(trials: pd.DataFrame, stages: Stages) -> float:
     rows = trials[(trials["person"] < _SLOPE_PEOPLE) & (trials["level"] > 0)]
     rows = rows.sort_values(["person", "stage"], kind="stable")
     chance = stages.chance[stages.task[rows["stage"]]]
-    return float(fit_cells(rows, "stage", chance)["slope"].median())
+    return float(estimate_thresholds(rows, "stage", chance)["slope"].median())

@@ -104,7 +104,7 @@ def _merge_overlapping(sets: Iterable[frozenset[str]]) -> list[frozenset[str]]:
     return merged
 
 
-def fit_cells(trials: pd.DataFrame, cell: str, chance: FloatArray) -> pd.DataFrame:
+def estimate_thresholds(trials: pd.DataFrame, cell: str, chance: FloatArray) -> pd.DataFrame:
     """The `log_threshold` and `slope` that `analyze` would find in each cell of each series.
 
     `cell` names the column that divides a series, and the rows must be in the order of the cells.

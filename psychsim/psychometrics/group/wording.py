@@ -1,6 +1,7 @@
 """The words and figures that the sentences of a result are made of."""
 
 import math
+from collections.abc import Iterable
 
 from psychsim.core.measures import MEASURES
 from psychsim.psychometrics.group.estimate import Estimate
@@ -25,6 +26,12 @@ def p_value(p: float) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def listed(parts: Iterable[str], conjunction: str = "and") -> str:
+    """As in: a, b and c."""
+    *others, last = parts
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def sentence(text: str) -> str:
